@@ -1,0 +1,1 @@
+"""Find the observations that do not belong."""

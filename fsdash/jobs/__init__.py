@@ -1,0 +1,1 @@
+"""The result cache, the worker pools, and what users store."""

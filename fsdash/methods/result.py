@@ -1,0 +1,83 @@
+"""What every method returns."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from fsdash.codec import Tree, plain
+from fsdash.search.path import SearchPath
+
+FORMAT = 1
+
+EVENT_KINDS = {
+    "additive": "one-off outlier",
+    "level_shift": "level shift",
+    "transitory": "fading change",
+    "patch": "temporary shift",
+    "slope_change": "change of slope",
+    "seasonal_break": "seasonal break",
+    "innovation": "shock",
+    "outlier": "outlier",
+}
+
+
+@dataclass(frozen=True)
+class Event:
+    """Something that does not belong. start and end are units, counted from 1."""
+
+    kind: str  # a key of EVENT_KINDS
+    start: int
+    end: int | None  # equals start for one observation; None for a lasting change
+    size: float  # on the scale analysed
+    t: float
+    effect: str = ""  # the size for people, in the data's units or percent: "-22%"
+    interval: str = ""  # its 95% interval, likewise: "-28% to -15%"
+    impact: float = float("nan")  # the largest change in one observation, in the data's units
+
+    @property
+    def units(self) -> list[int]:
+        """The units it declares outlying: of a lasting change, the first."""
+        return list(range(self.start, (self.end or self.start) + 1))
+
+    def to_dict(self) -> dict[str, Any]:
+        return plain({key: getattr(self, key) for key in ("kind", "start", "end", "size", "t")})
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """One method's answer. All of it passes through `codec.pack`."""
+
+    method: str
+    options: Tree  # every option as resolved; passing them back repeats the analysis
+    labels: list[str]
+    verdict: list[str]  # plain sentences, the most important first
+    outliers: list[int]  # sorted units
+    events: list[Event]  # strongest first
+    near_misses: list[Event] = field(default_factory=list)
+    search: SearchPath | None = None
+    notes: list[str] = field(default_factory=list)
+    estimates: dict[str, float] = field(default_factory=dict)  # compared before and after a refit
+    details: Tree = field(default_factory=dict)  # public: to_dict prints it
+    extras: Tree = field(default_factory=dict)  # private: what panels and views need besides
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `fsdash analyze --json` prints."""
+        shown = ("steps", "min_outside", "max_inside", "envelopes", "parameters", "entry_order")
+        search = self.search and {key: getattr(self.search, key) for key in (*shown, "signal")}
+        return plain(
+            {
+                "format": FORMAT,
+                "method": self.method,
+                "options": self.options,
+                "labels": self.labels,
+                "outliers": self.outliers,
+                "events": [event.to_dict() for event in self.events],
+                "near_misses": [event.to_dict() for event in self.near_misses],
+                "search": search,
+                "notes": self.notes,
+                "details": self.details,
+            }
+        )
+
+
+RECORDS = (Result, Event, SearchPath)
+"""The dataclasses that `codec.unpack` needs to read a result or a view."""

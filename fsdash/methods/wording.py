@@ -1,0 +1,48 @@
+"""Numbers, lists and units as people read them."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+
+def amount(value: float, digits: int = 3) -> str:
+    """A number to a few significant digits: 248, 0.0312, 12,400, 1.2e+15."""
+    if not math.isfinite(value):
+        return "–"
+    if value == 0 or not 1e-4 <= abs(value) < 1e13:
+        return f"{value + 0.0:.{digits}g}"
+    places = digits - 1 - math.floor(math.log10(abs(value)))
+    return f"{round(value, places):,.{max(places, 0)}f}"
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def listing(items: Sequence[str], most: int = 6) -> str:
+    """ "a", "a and b", "a, b and c", "a, b, c and 9 more"."""
+    if len(items) > most:
+        items = [*items[: most - 1], f"{len(items) - most + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def runs(units: Iterable[int]) -> list[tuple[int, int]]:
+    """The first and last of each stretch of consecutive units."""
+    found: list[tuple[int, int]] = []
+    for unit in sorted(units):
+        start = found.pop()[0] if found and found[-1][1] == unit - 1 else unit
+        found.append((start, unit))
+    return found
+
+
+def span(labels: Sequence[str], start: int, end: int | None) -> str:
+    """ "Feb 1983", or "Feb 1983 to Nov 1983"."""
+    first = labels[start - 1]
+    return first if end in (None, start) else f"{first} to {labels[(end or start) - 1]}"
+
+
+def name_units(labels: Sequence[str], units: Iterable[int], most: int = 6) -> str:
+    """Units by their labels, with stretches of three or more as ranges."""
+    names: list[str] = []
+    for start, end in runs(units):
+        names += [span(labels, start, end)] if end - start > 1 else labels[start - 1 : end]
+    return listing(names, most)

@@ -1,0 +1,1 @@
+"""Models: each fits on a subset and scores every unit."""

@@ -1,0 +1,1 @@
+"""What every forward search shares: the loop, its path, envelopes and the signal rule."""

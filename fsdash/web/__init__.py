@@ -1,0 +1,1 @@
+"""The page: layout, panels, callbacks and routes."""
