@@ -1,6 +1,9 @@
 """What a file becomes once it is read."""
 
-from dataclasses import dataclass
+import difflib
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -9,6 +12,8 @@ import pandas as pd
 from fsdash.arrays import FloatArray
 from fsdash.codec import pack, plain, unpack
 from fsdash.errors import InputError
+from fsdash.intake.frequency import frequency_name
+from fsdash.intake.phrases import counted, quoted, some
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -22,12 +27,15 @@ class Dataset:
     column: str | None = None  # the chosen or only series
     name: str = ""
     notes: tuple[str, ...] = ()
+    reading: Mapping[str, str] = field(default_factory=dict)  # read option -> the value used
+    choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # what this file offers
+    keys: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # a column's other names
 
     def __len__(self) -> int:
         return len(self.frame)
 
     def __repr__(self) -> str:
-        return f"<Dataset {self.name!r}: {len(self)} units, columns {self.columns}>"
+        return f"<Dataset {self.name!r}: {self.summary}; columns {some(self.columns)}>"
 
     @property
     def columns(self) -> list[str]:
@@ -38,27 +46,53 @@ class Dataset:
     def numeric_columns(self) -> list[str]:
         return [name for name, dtype in self.frame.dtypes.items() if dtype == np.float64]
 
+    @property
+    def summary(self) -> str:
+        """What was understood, such as "monthly, Jan 2019 to Dec 2023, 60 values, 1 missing"."""
+        numeric = self.numeric_columns if self.column is None else [self.column]
+        parts = ["no dates"]
+        if self.frequency is not None and self.labels:
+            parts = [frequency_name(self.frequency), f"{self.labels[0]} to {self.labels[-1]}"]
+        if self.column is not None:
+            parts.append(counted(len(self), "value"))
+        elif self.frequency is not None:
+            parts.append(f"{len(numeric):,} series of {counted(len(self), 'value')}")
+        else:
+            parts += [counted(len(self), "row"), counted(len(self.columns), "column")]
+        if missing := int(np.isnan(self.frame[numeric].to_numpy(np.float64)).sum()):
+            parts.append(f"{missing:,} missing")
+        if self.reading.get("decimal") == "comma":
+            parts.append("decimal comma")
+        if order := {"dmy": "day first", "mdy": "month first"}.get(
+            self.reading.get("date_order", "")
+        ):
+            parts.append(order)
+        return ", ".join(parts)
+
     def find(self, column: str) -> str:
         """The column that a user means by this name."""
-        if column not in self.columns:
-            raise InputError(f"There is no column {column!r}. Choose from {self.columns}.")
-        return column
+        if column in self.frame.columns:
+            return column
+        return find_name(column, self.columns, self.keys)
 
     def numbers(self, column: str) -> FloatArray:
         """A copy of a numeric column."""
         name = self.find(column)
-        if name not in self.numeric_columns:
-            raise InputError(f"Column {name!r} holds text. Choose a column of numbers.")
+        if self.frame[name].dtype != np.float64:
+            raise InputError(f"Column {quoted(name)} holds text. Choose a column of numbers.")
         return self.frame[name].to_numpy(np.float64, copy=True)
 
     def to_dict(self) -> dict[str, Any]:
         """What `fsdash read --json` prints."""
         values = None if self.column is None else self.numbers(self.column)
-        dates = self.dates
+        first = last = None
+        if self.dates is not None:
+            whole_days = (self.dates == self.dates.normalize()).all()
+            first, last = ((t.date() if whole_days else t).isoformat() for t in self.dates[[0, -1]])
         return {
             "frequency": self.frequency,
-            "first": None if dates is None else dates[0].date().isoformat(),
-            "last": None if dates is None else dates[-1].date().isoformat(),
+            "first": first,
+            "last": last,
             "length": len(self),
             "missing": None if values is None else int(np.isnan(values).sum()),
             "columns": self.columns,
@@ -67,27 +101,68 @@ class Dataset:
         }
 
 
+def find_name(
+    wanted: str, names: Sequence[str], keys: Mapping[str, Sequence[str]], what: str = "column"
+) -> str:
+    """Match exactly, then whatever the case and spaces, then by a key. Never pick among equals."""
+    wanted = str(wanted)
+    if wanted in names:
+        return wanted
+    loose = _loose(wanted)
+    pieces = {_loose(piece) for piece in wanted.split(",")}
+    loose_keys = {name: set(map(_loose, keys.get(name, ()))) for name in names}
+    for matches in (
+        lambda name: _loose(name) == loose,
+        lambda name: wanted in keys.get(name, ()),
+        lambda name: loose in loose_keys[name],
+        lambda name: pieces <= loose_keys[name],
+    ):
+        found = [name for name in names if matches(name)]
+        if len(found) == 1:
+            return found[0]
+        if found:
+            raise InputError(
+                f"{quoted(wanted)} fits more than one {what}: {some(found)}. Name one."
+            )
+    close = difflib.get_close_matches(wanted[:100], [name[:100] for name in names[:2000]], 1, 0.7)
+    hint = f"Did you mean {quoted(close[0])}?" if close else f"Choose from {some(names)}."
+    raise InputError(f"There is no {what} {quoted(wanted)}. {hint}")
+
+
+def _loose(name: str) -> str:
+    return "".join(unicodedata.normalize("NFKC", name).casefold().replace("_", "").split())
+
+
 def pack_dataset(data: Dataset) -> bytes:
     """The same data always give the same bytes, so these can key a cache."""
-    numeric = set(data.numeric_columns)
-    columns = {
-        name: column.to_numpy() if name in numeric else plain(column.tolist())
-        for name, column in data.frame.items()
+    numeric = data.numeric_columns
+    values = data.frame[numeric].to_numpy(np.float64)
+    frame = {
+        "columns": data.columns,
+        "numeric": numeric,
+        # One block, since a file may hold thousands of series; and one bit pattern for NaN.
+        "values": np.ascontiguousarray(np.where(np.isnan(values), np.nan, values)),
+        "text": {
+            name: plain(cells.tolist()) for name, cells in data.frame.drop(columns=numeric).items()
+        },
     }
-    dates = None if data.dates is None else data.dates.to_numpy()
-    return pack(vars(data) | {"frame": columns, "dates": dates})
+    dates = None if data.dates is None else data.dates.as_unit("us").to_numpy()
+    return pack(vars(data) | {"frame": frame, "dates": dates})
 
 
 def unpack_dataset(packed: bytes) -> Dataset:
     tree = unpack(packed)
-    columns = {
-        name: values if isinstance(values, np.ndarray) else pd.array(values, dtype="str")
-        for name, values in tree["frame"].items()
-    }
+    stored = tree["frame"]
+    frame = pd.DataFrame(stored["values"], columns=stored["numeric"])
+    text = {name: pd.array(cells, dtype="str") for name, cells in stored["text"].items()}
+    if text:
+        frame = pd.concat([frame, pd.DataFrame(text)], axis=1)[stored["columns"]]
     restored = {
-        "frame": pd.DataFrame(columns),
+        "frame": frame,
         "labels": tuple(tree["labels"]),
         "dates": None if tree["dates"] is None else pd.DatetimeIndex(tree["dates"]),
         "notes": tuple(tree["notes"]),
+        "choices": {name: tuple(values) for name, values in tree["choices"].items()},
+        "keys": {name: tuple(values) for name, values in tree["keys"].items()},
     }
     return Dataset(**tree | restored)
