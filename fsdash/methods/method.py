@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
+from fsdash.arrays import FloatArray
 from fsdash.codec import Tree
 from fsdash.intake import Dataset
 from fsdash.methods.result import Result
@@ -27,3 +28,5 @@ class Method(Generic[Options]):
     warm: Callable[[], object]  # runs every kernel once, on a tiny problem
     tabs: Mapping[str, tuple[str, ...]]  # tab title: modules of `fsdash.web.panels`, in order
     views: Mapping[str, View] = field(default_factory=dict)
+    # The search's envelopes as they would be for a sample of n units, aligned with its steps.
+    envelopes: Callable[[Result, int], dict[str, FloatArray]] | None = None
