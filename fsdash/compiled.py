@@ -26,6 +26,14 @@ def fast_kernel(function: F) -> F:
     return _compile(function, fastmath=_FAST_MATH)
 
 
+def lean_kernel(function: F) -> F:
+    """Compile a function that makes no array and returns none, without counting references.
+
+    Counting them can take longer than the work itself in a short kernel with many arguments.
+    """
+    return _compile(function, _nrt=False)
+
+
 def inlined(function: F) -> F:
     """Compile a function into each caller. One that takes a kernel as an argument must be."""
     return _compile(function, inline="always")

@@ -20,13 +20,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fsdash.arrays import BoolArray, FloatArray, IntArray
-from fsdash.compiled import inlined, kernel
+from fsdash.compiled import inlined, kernel, lean_kernel
 from fsdash.progress import Progress, silent
 from fsdash.search.path import SearchPath
 
 KEPT_STEPS = 400
 KEPT_RESIDUALS = 4_000_000
 _UNITS_PER_REPORT = 200_000
+_MAGNITUDE = 2**63 - 1  # every bit of a float but its sign
 
 
 class Scores(NamedTuple):
@@ -52,6 +53,8 @@ class Trace(NamedTuple):
     members: NDArray[np.uint8]
     kept_slot: IntArray  # (S,) row of residuals, or -1
     residuals: NDArray[np.float32]
+    flags: BoolArray  # scratch
+    rivals: IntArray  # scratch
 
 
 def schedule(first: int, last: int, most: int, exact: int) -> IntArray:
@@ -96,6 +99,8 @@ def run_search(
         members=members,
         kept_slot=kept_slot,
         residuals=np.empty((len(kept_rows), n), np.float32),
+        flags=new_flags(n),
+        rivals=np.empty(n + 1, np.int64),
     )
     stride = max(_UNITS_PER_REPORT // n, 1)
     for first in range(0, count, stride):
@@ -131,47 +136,79 @@ def take_steps(
         _record(trace, row)
 
 
-@kernel
+@lean_kernel
 def _choose_subset(trace: Trace, row: int) -> None:
     """Move to the steps[row] closest units. In a tie members stay, and earlier units go first."""
     distance, in_subset, eligible = trace.scores.distance, trace.in_subset, trace.eligible
-    for byte in range(trace.members.shape[1]):
-        trace.members[row, byte] = trace.members[row - 1, byte]
-    furthest_in, nearest_out = -np.inf, np.inf
-    for i in range(len(distance)):
-        if in_subset[i]:
-            furthest_in = max(furthest_in, distance[i])
-        elif eligible[i]:
-            nearest_out = min(nearest_out, distance[i])
+    flags, members, previous = trace.flags, trace.members[row], trace.members[row - 1]
+    for byte in range(len(members)):
+        members[byte] = previous[byte]
     # Members closer than every outsider stay, so only the rest compete for the places left.
+    furthest_in, nearest_out = boundary(distance, in_subset, eligible)
     places = trace.steps[row] - trace.steps[row - 1]
     ceiling = max(furthest_in, nearest_out) if places == 1 else np.inf
-    rivals, count = np.empty(len(distance), np.int64), 0
     for i in range(len(distance)):
-        if in_subset[i] and distance[i] > nearest_out:
-            rivals[count] = i
-            count += 1
-    places += count
-    for i in range(len(distance)):
-        if eligible[i] and not in_subset[i] and not distance[i] > ceiling:
-            rivals[count] = i
-            count += 1
-    cut = _kth_smallest(distance, rivals[:count], places - 1)
-    for i in rivals[:count]:
+        may_enter = eligible[i] & ~in_subset[i] & (distance[i] <= ceiling)
+        flags[i] = may_enter | (in_subset[i] & (distance[i] > nearest_out))
+    rivals = trace.rivals[: list_flagged(flags, trace.rivals)]
+    for i in rivals:
+        places += in_subset[i]
+    cut = kth_smallest(distance, rivals, places - 1)
+    tied_members = 0
+    for i in rivals:
         places -= distance[i] < cut
-    for i in rivals[:count]:
+        tied_members += in_subset[i] and distance[i] == cut
+    newcomers = places - tied_members
+    for i in rivals:
         wanted = distance[i] < cut
-        if places > 0 and distance[i] == cut:
-            wanted, places = True, places - 1
+        if distance[i] == cut and in_subset[i]:
+            wanted, places = places > 0, places - 1
+        elif distance[i] == cut:
+            wanted, newcomers = newcomers > 0, newcomers - 1
         if wanted != in_subset[i]:
             in_subset[i] = wanted
-            trace.members[row, i >> 3] ^= 1 << (i & 7)
+            members[i >> 3] ^= 1 << (i & 7)
             if wanted:
                 trace.last_entry[i], trace.entry_distance[i] = trace.steps[row], distance[i]
 
 
+@lean_kernel
+def boundary(values: FloatArray, in_subset: BoolArray, eligible: BoolArray) -> tuple[float, float]:
+    """The largest value in the subset and the smallest eligible one outside; NaN for none.
+
+    Values are compared as integers of the same order, because only those loops vectorise.
+    """
+    largest, smallest = -_MAGNITUDE, _MAGNITUDE
+    for i in range(len(values)):
+        bits = np.float64(values[i]).view(np.int64)
+        key, known = bits ^ ((bits >> 63) & _MAGNITUDE), values[i] == values[i]
+        largest = max(largest, key if known & in_subset[i] else -_MAGNITUDE)
+        smallest = min(smallest, key if known & eligible[i] & ~in_subset[i] else _MAGNITUDE)
+    return (
+        np.int64(largest ^ ((largest >> 63) & _MAGNITUDE)).view(np.float64),
+        np.int64(smallest ^ ((smallest >> 63) & _MAGNITUDE)).view(np.float64),
+    )
+
+
+def new_flags(n: int) -> BoolArray:
+    """Room for n flags, padded as `list_flagged` needs."""
+    return np.zeros(-(-n // 8) * 8, np.bool_)
+
+
+@lean_kernel
+def list_flagged(flags: BoolArray, found: IntArray) -> int:
+    """Write the indices of the set flags to `found`, which has n + 1 places, and count them."""
+    words, count = flags.view(np.int64), 0
+    for word in range(len(words)):
+        if words[word]:
+            for i in range(8 * word, 8 * word + 8):
+                found[count] = i
+                count += flags[i]
+    return count
+
+
 @kernel
-def _kth_smallest(values: FloatArray, among: IntArray, k: int) -> float:
+def kth_smallest(values: FloatArray, among: IntArray, k: int) -> float:
     """Hoare's selection, written out because np.partition takes seconds to compile."""
     work = np.empty(len(among))
     for j in range(len(among)):
@@ -194,20 +231,11 @@ def _kth_smallest(values: FloatArray, among: IntArray, k: int) -> float:
     return work[k]
 
 
-@kernel
+@lean_kernel
 def _record(trace: Trace, row: int) -> None:
-    test, in_subset, eligible = trace.scores.test, trace.in_subset, trace.eligible
-    smallest, largest = np.nan, np.nan
-    for i in range(len(test)):
-        if test[i] != test[i]:
-            continue
-        if in_subset[i]:
-            if not test[i] <= largest:
-                largest = test[i]
-        elif eligible[i] and not test[i] >= smallest:
-            smallest = test[i]
-    trace.min_outside[row], trace.max_inside[row] = smallest, largest
-    slot = trace.kept_slot[row]
-    if slot >= 0:
-        for i in range(len(test)):
-            trace.residuals[slot, i] = trace.scores.residual[i]
+    extremes = boundary(trace.scores.test, trace.in_subset, trace.eligible)
+    trace.max_inside[row], trace.min_outside[row] = extremes
+    if trace.kept_slot[row] >= 0:
+        kept, residual = trace.residuals[trace.kept_slot[row]], trace.scores.residual
+        for i in range(len(kept)):
+            kept[i] = residual[i]

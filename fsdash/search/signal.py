@@ -148,9 +148,15 @@ def _first_exceeding_sample(watch: _Watch, signal: int) -> int | None:
         rows = slice(signal - 1, end + 1)
         return bool((value[rows] > watch.envelope(watch.quantile(1), m[rows], m[end] + 1)).any())
 
-    # An envelope falls as the sample grows, so a crossing stays one and bisection finds the first.
-    found = bisect_left(ends[:latest].tolist(), True, key=crosses_earlier)
-    return int(ends[found]) if found < len(ends) else None
+    # An envelope falls as the sample grows, or is all but flat. So within a stretch of a few
+    # percent a crossing stays one, and bisection finds the first.
+    low = 0
+    while low < latest:
+        high = min(low + 1 + int(m[ends[low]]) // 20, latest)
+        if crosses_earlier(ends[high - 1]):
+            return int(ends[bisect_left(ends.tolist(), True, low, high, key=crosses_earlier)])
+        low = high
+    return int(ends[latest]) if latest < len(ends) else None
 
 
 def _exceeds(watch: _Watch, rows: IntArray, size: int) -> BoolArray:
