@@ -1,0 +1,146 @@
+// An analysis on show: the verdict, the tabs and their cards.
+//
+// `host` is whatever can analyse again: { changeOptions(options) }. A report has none.
+(() => {
+  const { el, button } = fsdash;
+  const TOOLS = { box: "Box", lasso: "Lasso", zoom: "Zoom" };
+  const MOST_SENTENCES = 3;
+  const cards = new Map();
+  let shown = [];
+  let fetchDrawing;
+  let settings = {};
+  let parts;
+
+  const refresh = (card) => card.refresh((panel, ...rest) => fetchDrawing(panel, settings, ...rest));
+
+  function verdict({ verdict: sentences, notes }) {
+    const [first, ...rest] = sentences;
+    const more = [...rest.slice(MOST_SENTENCES), ...notes];
+    const list = el("ul.notes", { id: "notes", hidden: "" }, more.map((note) => el("li", {}, note)));
+    const toggle = ({ currentTarget }) => currentTarget.setAttribute("aria-expanded", !list.toggleAttribute("hidden"));
+    const label = `${more.length} note${more.length > 1 ? "s" : ""}`;
+    const opener = more.length > 0 && button(label, toggle, { "aria-expanded": false, "aria-controls": "notes" });
+    const text = el("p", { id: "verdict" }, el("strong", {}, first), " ", rest.slice(0, MOST_SENTENCES).join(" "));
+    return el("div.verdict", {}, el("div", {}, text, opener), list);
+  }
+
+  function tabList(titles) {
+    const onkeydown = (event) => {
+      const stride = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
+      if (!stride) return;
+      const next = (titles.indexOf(board.tab) + stride + titles.length) % titles.length;
+      board.openTab(titles[next]);
+      parts.tabs.children[next].focus();
+    };
+    const tab = (title) => el("button", { type: "button", role: "tab", onclick: () => board.openTab(title) }, title);
+    return el("div.tabs", { role: "tablist", onkeydown }, titles.map(tab));
+  }
+
+  function toolButtons() {
+    const pick = (tool) => {
+      board.tool = parts.root.dataset.tool = tool;
+      buttons.forEach((entry) => entry.setAttribute("aria-pressed", entry.value === tool));
+    };
+    const buttons = Object.entries(TOOLS).map(([value, label]) => button(label, () => pick(value), { value }));
+    pick(board.tool);
+    const unzoom = () => shown.forEach(({ plot, drawing }) => drawing?.layout && plot.show(drawing));
+    return el("div.tools", { role: "group", "aria-label": "Dragging in a plot" }, buttons, button("Reset zoom", unzoom));
+  }
+
+  const board = (fsdash.board = {
+    analysis: null,
+    host: null,
+    tab: null,
+    tool: "box",
+
+    /** `source(panel, settings, onWait, isCurrent)` resolves to the panel's drawing. */
+    show(analysis, source, { host = null, tab = board.tab } = {}) {
+      Object.assign(board, { analysis, host });
+      [fetchDrawing, settings] = [source, {}];
+      fsdash.units.load(analysis);
+      cards.forEach((card) => card.invalidate());
+      const titles = analysis.tabs.map(({ title }) => title);
+      parts = { root: document.getElementById("board"), tabs: tabList(titles), grid: el("div.cards", { role: "tabpanel" }) };
+      const bar = el("div.tab-bar", {}, parts.tabs, toolButtons());
+      shown = [];
+      parts.root.replaceChildren(verdict(analysis), bar, parts.grid, fsdash.footer(analysis, host));
+      board.openTab(titles.includes(tab) ? tab : titles[0]);
+    },
+
+    /** Drop the cards, so that none shows other data while it waits for its own. */
+    forget() {
+      for (const card of cards.values()) {
+        card.invalidate();
+        if (card.plot) Plotly.purge(card.plot.graph);
+      }
+      cards.clear();
+      shown = [];
+    },
+
+    showReport({ analysis, drawings, state }) {
+      for (const tab of analysis.tabs) tab.panels = tab.panels.filter(({ name }) => drawings[name]);
+      analysis.tabs = analysis.tabs.filter(({ panels }) => panels.length);
+      board.show(analysis, async ({ name }) => drawings[name], { tab: state.tab });
+      fsdash.selection.reset(analysis.labels.length, state.selection, state.groups);
+    },
+
+    openTab(title) {
+      board.tab = title;
+      for (const tab of parts.tabs.children) {
+        tab.setAttribute("aria-selected", tab.textContent === title);
+        tab.tabIndex = tab.textContent === title ? 0 : -1;
+      }
+      shown = board.analysis.tabs.find((tab) => tab.title === title).panels.map((panel) => {
+        if (!cards.has(panel.name)) cards.set(panel.name, new fsdash.Card(panel));
+        return cards.get(panel.name);
+      });
+      parts.grid.setAttribute("aria-label", title);
+      parts.grid.replaceChildren(...shown.map((card) => card.root));
+      shown.forEach(refresh);
+      fsdash.emit("tab");
+    },
+
+    changeSettings(changes) {
+      settings = { ...settings, ...changes };
+      for (const card of cards.values()) {
+        if (!board.host || !card.panel.settings.some((name) => name in changes)) continue;
+        card.invalidate();
+        if (shown.includes(card)) refresh(card);
+      }
+    },
+  });
+
+  /** Run a repaint once in the next frame, however many changes ask for it before then. */
+  function perFrame(paint) {
+    let isDue = false;
+    return () => {
+      if (isDue) return;
+      isDue = true;
+      requestAnimationFrame(() => {
+        isDue = false;
+        for (const card of shown) if (!card.isStale) paint(card);
+      });
+    };
+  }
+
+  const paint = perFrame((card) => card.paint());
+  for (const change of ["selection", "groups", "step"]) fsdash.on(change, paint);
+  fsdash.on("hover", perFrame((card) => card.paintPointer()));
+  fsdash.on("selection", () => parts?.root.classList.toggle("has-selection", fsdash.selection.units.length > 0));
+  fsdash.on("theme", () => shown.forEach(refresh));
+
+  const belongsToAControl = ({ target }) =>
+    target.closest?.("input:not([type=range]), textarea, select, [role=dialog], [role=menu]") || document.querySelector(":popover-open");
+
+  addEventListener("keydown", (event) => {
+    if (!board.analysis || belongsToAControl(event)) return;
+    if (event.key === "Escape") {
+      const enlarged = shown.find((card) => card.isEnlarged);
+      if (enlarged) enlarged.enlarge(false);
+      else fsdash.selection.set([]);
+    } else if ((event.ctrlKey || event.metaKey) && !event.shiftKey && event.key.toLowerCase() === "z") {
+      event.preventDefault();
+      fsdash.history.undo();
+    }
+  });
+})();

@@ -1,0 +1,133 @@
+// One panel on the board: its title, its controls, and the plot or tables that the server drew.
+(() => {
+  const { el, button } = fsdash;
+
+  fsdash.Card = class {
+    constructor(panel) {
+      Object.assign(this, { panel, tables: [], plot: null, isStale: true, turn: 0 });
+      const iconButton = (icon, label, onclick) =>
+        el(`button.icon.${icon}`, { type: "button", title: label, "aria-label": `${label}: ${panel.title}`, onclick });
+      this.saveButton = iconButton("save", "Save as image", () => this.saveImage());
+      this.saveButton.hidden = true;
+      this.enlargeButton = iconButton("enlarge", "Enlarge", () => this.enlarge(!this.isEnlarged));
+      this.slots = Object.fromEntries(["controls", "status", "text", "figure", "tables"].map((name) => [name, el(`div.${name}`)]));
+      const { controls, ...body } = this.slots;
+      this.root = el(
+        `section.card${panel.wide ? ".wide" : ""}`,
+        { "data-panel": panel.name, "aria-label": panel.title },
+        el("div.card-head", {}, el("h2", {}, panel.title), el("p.hint", {}, panel.hint), this.saveButton, this.enlargeButton),
+        Object.values(body),
+        controls,
+      );
+    }
+
+    get isEnlarged() {
+      return this.root.classList.contains("enlarged");
+    }
+
+    enlarge(on) {
+      this.root.classList.toggle("enlarged", on);
+      this.enlargeButton.setAttribute("aria-pressed", on);
+    }
+
+    invalidate() {
+      this.isStale = true;
+      this.turn++;
+      this.root.removeAttribute("data-ready");
+    }
+
+    /** Bring the card up to date. Hidden cards wait until their tab is opened. */
+    async refresh(fetchDrawing) {
+      const turn = ++this.turn;
+      const isCurrent = () => turn === this.turn;
+      try {
+        const onWait = (status, cancel) => isCurrent() && this.showProgress(status, cancel);
+        const drawing = this.isStale ? await fetchDrawing(this.panel, onWait, isCurrent) : this.drawing;
+        if (!isCurrent() || !this.root.isConnected) return;
+        this.slots.status.replaceChildren();
+        await this.show(drawing);
+        if (!isCurrent()) return;
+        this.isStale = false;
+        this.root.setAttribute("data-ready", "");
+      } catch (error) {
+        if (!error.isExpected) console.error(error);
+        if (!isCurrent()) return;
+        const again = button("Try again", () => this.refresh(fetchDrawing));
+        this.slots.status.replaceChildren(el("span", { role: "alert" }, error.message), again);
+      }
+    }
+
+    showProgress({ share, message }, cancel) {
+      const { status } = this.slots;
+      if (!status.querySelector("progress")) {
+        status.replaceChildren(el("span"), el("progress", { "aria-label": this.panel.title }), button("Cancel", cancel));
+      }
+      status.firstChild.textContent = message || "Computing";
+      status.querySelector("progress").value = share;
+    }
+
+    async show(drawing) {
+      const { text, figure, tables } = this.slots;
+      const isNew = drawing !== this.drawing;
+      this.drawing = drawing;
+      text.textContent = drawing.text;
+      this.saveButton.hidden = !drawing.layout;
+      this.root.style.setProperty("--height", `${drawing.height}px`);
+      if (isNew) this.showControls(drawing);
+      if (drawing.layout) {
+        this.plot ??= new fsdash.Plot(this.panel.title);
+        if (!this.plot.root.parentNode) figure.append(this.plot.root);
+        if (isNew || this.theme !== document.documentElement.dataset.theme) await this.plot.show(drawing);
+        this.theme = document.documentElement.dataset.theme;
+      } else figure.replaceChildren();
+      const inGrid = drawing.grid && window.dash_ag_grid;
+      tables.classList.toggle("in-grid", Boolean(inGrid));
+      if (inGrid) this.tables = [await fsdash.gridTable(drawing.tables[0], tables)];
+      else {
+        this.tables = drawing.tables.map(fsdash.plainTable);
+        tables.replaceChildren(...this.tables.map((table) => table.root));
+        tables.toggleAttribute("tabindex", false);
+        if (this.tables.length) tables.tabIndex = 0;
+      }
+      this.paint();
+    }
+
+    showControls({ controls, actions }) {
+      const { host, changeSettings } = fsdash.board;
+      const slot = this.slots.controls;
+      const focused = slot.contains(document.activeElement) && document.activeElement.name;
+      const build = ({ setting: name, label, value, choices, span }) => {
+        if (span) {
+          const output = el("output", {}, String(value));
+          const oninput = ({ target }) => (output.value = target.value);
+          const onchange = ({ target }) => changeSettings({ [name]: Number(target.value) });
+          return el("label", {}, label, output, el("input", { type: "range", name, min: span[0], max: span[1], value, oninput, onchange }));
+        }
+        const options = choices.map(([entry, title]) => el("option", { selected: entry === value ? "" : null }, title));
+        const onchange = ({ target }) => changeSettings({ [name]: choices[target.selectedIndex][0] });
+        return el("label", {}, label, el("select", { name, onchange }, options));
+      };
+      const act = ({ label, options }) => button(label, () => host.changeOptions(options));
+      slot.replaceChildren(...(host ? [...controls.map(build), ...actions.map(act)] : []));
+      if (focused) [...slot.querySelectorAll("[name]")].find((input) => input.name === focused)?.focus();
+    }
+
+    views() {
+      return this.drawing?.layout ? [this.plot, ...this.tables] : this.tables;
+    }
+
+    paint() {
+      for (const view of this.views()) view.paint();
+    }
+
+    paintPointer() {
+      for (const view of this.views()) view.paintPointer();
+    }
+
+    async saveImage() {
+      const { name } = fsdash.board.analysis;
+      const title = name ? `${this.panel.title}: ${name}` : this.panel.title;
+      fsdash.save(await this.plot.image(title), `${name.replace(/\.\w+$/, "") || "fsdash"}-${this.panel.name}.png`);
+    }
+  };
+})();

@@ -1,0 +1,105 @@
+// The bar under the board: the step slider, what is selected, what can be done with it, the groups.
+(() => {
+  const { el, button } = fsdash;
+
+  function stepSlider() {
+    const { units } = fsdash;
+    const { steps } = units.search;
+    const output = el("output");
+    const last = steps.length - 1;
+    const input = el("input", { type: "range", min: 0, max: last, value: last, "aria-label": "Step of the search" });
+    const show = () => {
+      const row = Number(input.value);
+      const moved = (now, then) => (row ? units.where((u) => units.isMember(now, u) && !units.isMember(then, u)) : []);
+      const [entered, left] = [moved(row, row - 1), moved(row - 1, row)];
+      const parts = [entered.length && `in: ${units.name(entered, 2)}`, left.length && `out: ${units.name(left, 2)}`];
+      const moves = row < last ? `, ○ outside · ${parts.filter(Boolean).join(" · ") || "the start"}` : ", every unit";
+      output.value = `m = ${steps[row]}${moves}`;
+      input.setAttribute("aria-valuetext", output.value);
+      units.setStep(row);
+    };
+    input.addEventListener("input", show);
+    show();
+    return el("label.step", {}, "Step", input, output);
+  }
+
+  /** The events that "Treat as" makes of the selection. */
+  function asEvents(kind) {
+    const { units } = fsdash.selection;
+    if (["additive", "innovation", "outlier"].includes(kind)) return units.map((start) => ({ kind, start, end: start }));
+    return fsdash.units.runs(units).map(([start, end]) => ({ kind, start, end: kind === "patch" ? end : null }));
+  }
+
+  function actions({ canExclude, treatments, options }, host) {
+    const { selection } = fsdash;
+    const exclude = () => host.changeOptions({ exclude: [...new Set([...(options.exclude ?? []), ...selection.units])] });
+    const treat = (kind) => {
+      menu.hidePopover();
+      const others = (options.treat ?? []).filter(({ start }) => !selection.mask[start]);
+      host.changeOptions({ treat: [...others, ...asEvents(kind)] });
+    };
+    const menu = el("div.menu", { popover: "", id: "treat-menu" }, treatments.map(({ kind, label }) => button(label, () => treat(kind))));
+    const placeMenu = ({ currentTarget }) => {
+      const box = currentTarget.getBoundingClientRect();
+      menu.style.inset = `auto ${innerWidth - box.right}px ${innerHeight - box.top + 4}px auto`;
+    };
+    const keep = () => {
+      fsdash.groups.keep();
+      document.querySelector(".group:last-child input").select();
+    };
+    return [
+      host && canExclude && button("Refit without", exclude, { title: "Leave these units out and analyse again" }),
+      host && treatments.length > 0 && [button("Treat as…", placeMenu, { popovertarget: "treat-menu" }), menu],
+      button("Keep", keep, { title: "Keep these units as a named, coloured group" }),
+      button("Clear", () => selection.set([]), { title: "Esc" }),
+    ].flat();
+  }
+
+  function groupChip(group) {
+    const { groups, selection } = fsdash;
+    const replace = (...others) => groups.change(groups.all.flatMap((entry) => (entry === group ? others : [entry])));
+    const select = (event) => selection.apply(group.units, selection.mode(event));
+    const rename = ({ target }) => replace({ ...group, name: target.value.trim() || group.name });
+    const chip = el(
+      "span.group",
+      {},
+      button(String(group.units.length), select, { "aria-label": `Select the ${group.units.length} units of ${group.name}` }),
+      el("input", { value: group.name, maxlength: 60, "aria-label": "Name of the group", onchange: (event) => setTimeout(rename, 0, event) }),
+      button("×", () => replace(), { "aria-label": `Remove ${group.name}` }),
+    );
+    chip.style.setProperty("--group", group.color);
+    return chip;
+  }
+
+  let parts = null;
+
+  function showSelection() {
+    if (!parts) return;
+    const { units } = fsdash.selection;
+    parts.summary.textContent = units.length
+      ? `${fsdash.number(units.length)} selected: ${fsdash.units.name(units)}`
+      : "Drag in any plot to select. Shift adds, Alt removes, Esc clears.";
+    parts.summary.classList.toggle("active", units.length > 0);
+    parts.actions.disabled = units.length === 0;
+    parts.undo.disabled = fsdash.history.isEmpty();
+  }
+
+  const showGroups = () => parts?.groups.replaceChildren(...fsdash.groups.all.map(groupChip));
+
+  fsdash.footer = (analysis, host) => {
+    parts = {
+      summary: el("span.selected", { id: "selection-summary", role: "status" }),
+      actions: el("fieldset", { "aria-label": "With the selection" }, actions(analysis, host)),
+      undo: button("Undo", fsdash.history.undo, { title: "Ctrl+Z" }),
+      groups: el("div.groups"),
+    };
+    showSelection();
+    showGroups();
+    const slider = fsdash.units.search && stepSlider();
+    return el("div.footer", {}, parts.groups, el("div.bar", {}, slider, parts.summary, parts.actions, parts.undo));
+  };
+
+  fsdash.on("selection", showSelection);
+  fsdash.on("settled", showSelection);
+  fsdash.on("groups", showGroups);
+})();

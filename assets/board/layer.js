@@ -1,0 +1,69 @@
+// The contract of a layer: it draws marks, draws a set of units, and turns a gesture into units.
+//
+// A layer is built from the fields of its Python twin in fsdash/web/drawing.py. Before each call
+// the plot sets `frame`: the subplot's left, top, width and height in pixels, with px(x), py(y)
+// from data to pixels and x(px), y(py) back. Drawing is clipped to the frame.
+fsdash.Layer = class {
+  constructor(fields) {
+    Object.assign(this, fields);
+  }
+
+  /** Draw the marks that do not depend on the selection. */
+  draw(context) {}
+
+  /** Draw a set of units: `{ units, mask, color, role }`; role is selection, group or hover. */
+  paint(context, set) {}
+
+  /** Show the slider's step: `{ m, outside }`. */
+  showStep(context, step) {}
+
+  /** The units under a brush; see shape.js. */
+  inside(shape) {
+    return [];
+  }
+
+  /** The mark nearest a pixel, as `{ distance, units, tip, settings }`, or null. */
+  nearest(px, py) {
+    return null;
+  }
+
+  /** Draw dots at [px, py] pairs, as squares where there are too many to tell. */
+  dots(context, places, color, radius) {
+    context.fillStyle = color;
+    if (places.length > 300) {
+      const half = Math.min(radius, 2);
+      for (const [x, y] of places) context.fillRect(x - half, y - half, 2 * half, 2 * half);
+      return;
+    }
+    context.strokeStyle = fsdash.color("var(--paper)");
+    context.lineWidth = 1;
+    for (const [x, y] of places) {
+      context.beginPath();
+      context.arc(x, y, radius, 0, 2 * Math.PI);
+      context.fill();
+      if (places.length <= 40 && radius > 3) context.stroke();
+    }
+  }
+
+  /** A vertical line at a step, for layers whose x axis is m. */
+  stepLine(context, m) {
+    context.fillStyle = fsdash.color("var(--ink)");
+    context.fillRect(this.frame.px(m) - 0.5, this.frame.top, 1, this.frame.height);
+  }
+
+  /** Fill the frame pixel by pixel: `shade(put, width, height, scale)` calls put(column, row, alpha). */
+  raster(context, color, shade) {
+    const scale = window.devicePixelRatio;
+    const [width, height] = [this.frame.width, this.frame.height].map((side) => Math.ceil(side * scale));
+    if (width < 1 || height < 1) return;
+    const scratch = (fsdash.Layer.scratch ??= new OffscreenCanvas(1, 1).getContext("2d", { willReadFrequently: true }));
+    if (scratch.canvas.width !== width || scratch.canvas.height !== height) Object.assign(scratch.canvas, { width, height });
+    scratch.fillStyle = color;
+    const rgb = parseInt(scratch.fillStyle.slice(1), 16);
+    const image = new ImageData(width, height);
+    new Uint32Array(image.data.buffer).fill((rgb >> 16) | (rgb & 0xff00) | ((rgb & 0xff) << 16));
+    shade((column, row, alpha) => (image.data[4 * (row * width + column) + 3] = alpha), width, height, scale);
+    scratch.putImageData(image, 0, 0);
+    context.drawImage(scratch.canvas, this.frame.left, this.frame.top, width / scale, height / scale);
+  }
+};

@@ -1,0 +1,160 @@
+// A figure: Plotly draws the axes and curves and does the zooming; three canvases above it hold
+// the layers' marks, the selection, and what follows the pointer. A brush never calls Plotly.
+(() => {
+  const { el, color } = fsdash;
+  const CONFIG = { displayModeBar: false, showSendToCloud: false, showTips: false, doubleClick: false, showAxisRangeEntryBoxes: false, typesetMath: false };
+  const AXIS = {
+    gridcolor: "var(--grid)", linecolor: "var(--grid)", zeroline: false, showline: true,
+    title: { standoff: 4, font: { size: 11 } }, exponentformat: "SI", minexponent: 4, automargin: false,
+  };
+  const FONT = { family: "Inter, system-ui, sans-serif", size: 11, color: "var(--muted)" };
+  const TEMPLATE = {
+    layout: {
+      xaxis: AXIS, yaxis: AXIS, font: FONT, paper_bgcolor: "var(--paper)", plot_bgcolor: "var(--paper)",
+      annotationdefaults: { showarrow: false, font: { size: 11, color: "var(--ink)" } },
+      legend: { orientation: "h", x: 1, xanchor: "right", y: 1, yanchor: "bottom", traceorder: "normal", bgcolor: "rgba(0,0,0,0)", itemclick: false, itemdoubleclick: false },
+      hoverlabel: { bgcolor: "var(--paper)", font: { color: "var(--ink)" } },
+    },
+  };
+
+  /** A deep copy with the theme's colours, which also keeps Plotly from changing the original. */
+  function themed(value, key = "") {
+    if (typeof value === "string") return key.endsWith("color") ? color(value) : value;
+    if (Array.isArray(value)) return value.map((entry) => themed(entry, key));
+    if (!value || typeof value !== "object") return value;
+    return Object.fromEntries(Object.entries(value).map(([name, entry]) => [name, themed(entry, name)]));
+  }
+
+  /** Functions from data to pixels and back, along one of Plotly's axes. */
+  function scale(axis) {
+    const [from, to] = axis.range.map((end) => axis.r2l(end));
+    const isX = axis._id[0] === "x";
+    const origin = axis._offset + (isX ? 0 : axis._length);
+    const slope = (isX ? axis._length : -axis._length) / (to - from);
+    if (axis.type !== "log") return [(v) => origin + (v - from) * slope, (p) => from + (p - origin) / slope];
+    return [(v) => origin + (Math.log10(v) - from) * slope, (p) => 10 ** (from + (p - origin) / slope)];
+  }
+
+  fsdash.Plot = class {
+    constructor(label) {
+      this.graph = el("div.graph", { "aria-hidden": "true" });
+      this.canvases = Object.fromEntries(["base", "marks", "pointer"].map((name) => [name, el(`canvas.${name}`)]));
+      const keys = "Arrow keys move between units, Space selects, Shift extends.";
+      const access = { tabindex: 0, role: "application", "aria-label": `${label}. ${keys}` };
+      this.root = el("div.plot", access, this.graph, Object.values(this.canvases));
+      this.layers = [];
+      this.brush = null;
+      fsdash.listenForGestures(this);
+      new ResizeObserver(() => this.resize()).observe(this.root);
+    }
+
+    async show(drawing) {
+      this.drawing = drawing;
+      this.root.style.setProperty("--height", `${drawing.height}px`);
+      this.layers = [];
+      const { traces, layout } = drawing;
+      const titled = (letter) => Object.keys(layout).some((key) => key.startsWith(`${letter}axis`) && layout[key].title?.text);
+      const showlegend = traces.some((trace) => trace.showlegend);
+      const margin = { l: titled("y") ? 54 : 42, r: 10, t: showlegend ? 20 : 6, b: titled("x") ? 34 : 20, autoexpand: false, ...layout.margin };
+      const hovermode = drawing.layers.length ? false : "x unified";
+      const full = { showlegend, hovermode, ...layout, margin, template: TEMPLATE, dragmode: "zoom", ...this.size() };
+      await Plotly.react(this.graph, themed(traces), themed(full), CONFIG);
+      if (drawing !== this.drawing) return;
+      this.layers = drawing.layers.map((fields) => new fsdash.layers[fields.kind](fsdash.decode(fields)));
+      this.graph.removeAllListeners("plotly_relayout");
+      this.graph.on("plotly_relayout", () => this.redraw());
+      this.redraw();
+    }
+
+    size() {
+      return { width: Math.max(this.root.clientWidth, 100), height: Math.max(this.root.clientHeight, 60) };
+    }
+
+    resize() {
+      const [size, drawn] = [this.size(), this.graph._fullLayout];
+      if (!drawn || !this.root.clientWidth) return;
+      if (size.width !== drawn.width || size.height !== drawn.height) Plotly.relayout(this.graph, size);
+    }
+
+    /** Lay the canvases over Plotly's present axes and draw them all. */
+    redraw() {
+      const layout = this.graph._fullLayout;
+      for (const layer of this.layers) {
+        const [xAxis, yAxis] = layer.axes.map((id) => layout[`${id[0]}axis${id.slice(1)}`]);
+        const [[px, x], [py, y]] = [scale(xAxis), scale(yAxis)];
+        layer.frame = { left: xAxis._offset, top: yAxis._offset, width: xAxis._length, height: yAxis._length, px, py, x, y };
+      }
+      for (const canvas of Object.values(this.canvases)) {
+        canvas.width = Math.round(layout.width * devicePixelRatio);
+        canvas.height = Math.round(layout.height * devicePixelRatio);
+        Object.assign(canvas.style, { width: `${layout.width}px`, height: `${layout.height}px` });
+      }
+      this.onCanvas("base", (layer, context) => layer.draw(context));
+      this.paint();
+      this.paintPointer();
+    }
+
+    paint() {
+      const { units, mask, maskOf } = fsdash.selection;
+      const sets = fsdash.groups.all.map((group) => ({ ...group, mask: maskOf(group.units), role: "group" }));
+      if (units.length) sets.push({ units, mask, color: color("var(--select)"), role: "selection" });
+      this.onCanvas("marks", (layer, context) => {
+        if (fsdash.units.step) layer.showStep(context, fsdash.units.step);
+        for (const set of sets) layer.paint(context, set);
+      });
+    }
+
+    paintPointer() {
+      const { units } = fsdash.hover;
+      if (!units.length && !this.brush && !this.pointerIsDirty) return;
+      const set = { units, mask: fsdash.selection.maskOf(units), color: color("var(--ink)"), role: "hover" };
+      const context = this.onCanvas("pointer", (layer, context) => units.length && layer.paint(context, set));
+      this.brush?.outline(context);
+      this.pointerIsDirty = Boolean(units.length || this.brush);
+    }
+
+    /** Clear a canvas, and let each layer draw on it inside its own frame. */
+    onCanvas(name, draw) {
+      const context = this.canvases[name].getContext("2d");
+      context.resetTransform();
+      context.clearRect(0, 0, context.canvas.width, context.canvas.height);
+      context.scale(devicePixelRatio, devicePixelRatio);
+      for (const layer of this.layers) {
+        const { left, top, width, height } = layer.frame;
+        context.save();
+        context.beginPath();
+        context.rect(left - 4, top - 4, width + 8, height + 8);
+        context.clip();
+        draw(layer, context);
+        context.restore();
+      }
+      return context;
+    }
+
+    layersAt([px, py], margin = 0) {
+      const holds = ({ left, top, width, height }) =>
+        px >= left - margin && px <= left + width + margin && py >= top - margin && py <= top + height + margin;
+      return this.layers.filter((layer) => holds(layer.frame));
+    }
+
+    /** The plot as it stands, highlights and all, under a title. */
+    async image(title) {
+      const [zoom, head] = [2, 28];
+      const { width, height } = this.graph._fullLayout;
+      const figure = new Image();
+      figure.src = await Plotly.toImage(this.graph, { format: "png", width, height, scale: zoom });
+      await figure.decode();
+      const context = new OffscreenCanvas(width * zoom, (height + head) * zoom).getContext("2d");
+      context.scale(zoom, zoom);
+      context.fillStyle = color("var(--paper)");
+      context.fillRect(0, 0, width, height + head);
+      Object.assign(context, { fillStyle: color("var(--ink)"), font: `600 13px ${FONT.family}` });
+      context.fillText(title, 10, 19);
+      for (const picture of [figure, this.canvases.base, this.canvases.marks]) {
+        context.globalAlpha = picture === this.canvases.base ? Number(getComputedStyle(picture).opacity) : 1;
+        context.drawImage(picture, 0, head, width, height);
+      }
+      return context.canvas.convertToBlob();
+    }
+  };
+})();

@@ -1,0 +1,126 @@
+// Tables whose rows stand for units: plain ones, and the page's AG Grid.
+(() => {
+  const { el } = fsdash;
+  const MOST_PLAIN_ROWS = 1000;
+  const text = (cell) => (typeof cell === "number" ? fsdash.number(cell) : (cell ?? ""));
+  const isNumeric = (cell) => typeof cell === "number" || /^[-+−]?[\d.,]+(e[-+]?\d+)?%?$/.test(cell);
+  const numericColumn = (table, k) => k > 0 && isNumeric(table.rows.find((row) => row[k] != null && row[k] !== "")?.[k]);
+
+  /** Gestures and highlights for elements with a `row-index`; `unitsAt(index)` gives their units. */
+  class Rows {
+    constructor(root, unitsAt) {
+      Object.assign(this, { root, unitsAt });
+      const { selection } = fsdash;
+      const indexAt = (event) => Number(event.target.closest?.("[row-index]")?.getAttribute("row-index") ?? NaN);
+      let drag = null;
+      const extend = (index) => {
+        const [low, high] = [Math.min(drag.index, index), Math.max(drag.index, index)];
+        selection.preview(Array.from({ length: high - low + 1 }, (_, k) => unitsAt(low + k)).flat(), drag.mode);
+      };
+      root.addEventListener("pointerdown", (event) => {
+        const index = indexAt(event);
+        if (event.button !== 0 || Number.isNaN(index)) return;
+        drag = { index, mode: event.ctrlKey || event.metaKey ? "add" : selection.mode(event) };
+        extend(index);
+        const over = new AbortController();
+        for (const type of ["pointerup", "pointercancel"]) {
+          const end = () => {
+            if (type === "pointercancel") selection.preview([], "add");
+            selection.commit();
+            drag = null;
+            over.abort();
+          };
+          addEventListener(type, end, { signal: over.signal });
+        }
+      });
+      root.addEventListener("pointerover", (event) => {
+        const index = indexAt(event);
+        if (drag && index >= 0) extend(index);
+        fsdash.hover.set(index >= 0 && !drag ? unitsAt(index) : []);
+      });
+      root.addEventListener("pointerleave", () => fsdash.hover.set([]));
+      root.addEventListener("keydown", (event) => {
+        const index = indexAt(event);
+        if (Number.isNaN(index) || (event.key !== " " && event.key !== "Enter")) return;
+        event.preventDefault();
+        selection.toggle(unitsAt(index));
+      });
+    }
+
+    paint() {
+      const groups = fsdash.groups.all.map((group) => [group.color, fsdash.selection.maskOf(group.units)]);
+      this.each((row, lies) => {
+        row.toggleAttribute("data-selected", lies(fsdash.selection.mask));
+        row.style.setProperty("--group", groups.findLast(([, mask]) => lies(mask))?.[0] ?? "");
+      });
+    }
+
+    paintPointer() {
+      const mask = fsdash.selection.maskOf(fsdash.hover.units);
+      this.each((row, lies) => row.toggleAttribute("data-hovered", lies(mask)));
+    }
+
+    each(visit) {
+      for (const row of this.root.querySelectorAll("[row-index]")) {
+        const units = this.unitsAt(Number(row.getAttribute("row-index")));
+        visit(row, (mask) => units.length > 0 && units.every((unit) => mask[unit]));
+      }
+    }
+  }
+
+  fsdash.plainTable = (table) => {
+    const align = table.header.map((_, k) => (numericColumn(table, k) ? ".numeric" : ""));
+    const access = (index) => (table.members[index]?.length ? { "row-index": index, tabindex: 0 } : {});
+    const rows = table.rows
+      .slice(0, MOST_PLAIN_ROWS)
+      .map((row, index) => el("tr", access(index), row.map((cell, k) => el(`td${align[k]}`, {}, text(cell)))));
+    const cut = table.rows.length > rows.length && `The first ${rows.length} of ${table.rows.length} rows`;
+    const caption = table.caption || cut;
+    const head = el("tr", {}, table.header.map((name, k) => el(`${name ? "th" : "td"}${align[k]}`, {}, name)));
+    const root = el("table", {}, caption && el("caption", {}, caption), el("thead", {}, head), el("tbody", {}, rows));
+    return new Rows(root, (index) => table.members[index] ?? []);
+  };
+
+  let grid;
+
+  /** Dash renders one AG Grid, which is lent to the panel on show. A report has none. */
+  fsdash.gridTable = async (table, slot) => {
+    if (!grid) {
+      const root = document.getElementById("grid-holder");
+      const api = await dash_ag_grid.getApiAsync("grid");
+      grid ??= connect(root, api);
+    }
+    grid.table = table;
+    slot.replaceChildren(grid.root);
+    const columnDefs = table.header.map((headerName, k) => ({
+      headerName,
+      colId: `${k}`,
+      cellDataType: false,
+      type: numericColumn(table, k) ? "rightAligned" : undefined,
+      flex: numericColumn(table, k) ? 2 : 3,
+      minWidth: numericColumn(table, k) ? 84 : 92,
+      valueGetter: ({ data }) => data.cells[k],
+      valueFormatter: ({ value }) => (typeof value === "number" ? String(Number(value.toPrecision(12))) : (value ?? "")),
+      // Labels sort in the data's order, not alphabetically.
+      comparator: k === 0 ? (_a, _b, one, other) => one.data.units[0] - other.data.units[0] : undefined,
+    }));
+    const rowData = table.rows.map((cells, index) => ({ cells, units: table.members[index] }));
+    grid.api.updateGridOptions({ columnDefs, rowData });
+    return grid;
+  };
+
+  function connect(root, api) {
+    const rows = new Rows(root, (index) => api.getDisplayedRowAtIndex(index)?.data.units ?? []);
+    const watched = { childList: true, subtree: true, attributeFilter: ["row-index"] };
+    new MutationObserver(() => rows.paint()).observe(root, watched);
+    let timer;
+    const reveal = () => {
+      if (!root.isConnected || root.querySelector("[data-selected]")) return;
+      let first;
+      api.forEachNodeAfterFilterAndSort((node) => (first ??= fsdash.selection.mask[node.data.units[0]] ? node : undefined));
+      if (first) api.ensureNodeVisible(first, "top");
+    };
+    fsdash.on("settled", () => (clearTimeout(timer), (timer = setTimeout(reveal, 150))));
+    return Object.assign(rows, { api });
+  }
+})();

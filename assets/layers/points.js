@@ -1,0 +1,87 @@
+// One mark per unit.
+fsdash.layers.points = class extends fsdash.Layer {
+  unit(i) {
+    return this.units ? this.units[i] : i + 1;
+  }
+
+  /** The pixel places of the marks whose index passes a test. */
+  places(test) {
+    const { px, py } = this.frame;
+    const found = [];
+    for (let i = 0; i < this.x.length; i++) {
+      if (test(i) && !Number.isNaN(this.x[i] + this.y[i])) found.push([px(this.x[i]), py(this.y[i]), i]);
+    }
+    return found;
+  }
+
+  marks(context, places, color, size) {
+    if (this.symbol === "circle") return this.dots(context, places, color, size);
+    context.fillStyle = context.strokeStyle = color;
+    context.lineWidth = size > this.size ? 2 : 1.2;
+    if (this.symbol === "stem") {
+      const [zero, width] = [this.frame.py(0), context.lineWidth];
+      for (const [x, y] of places) context.fillRect(x - width / 2, zero, width, y - zero);
+      return this.dots(context, places, color, size * 0.7);
+    }
+    for (const [x, y] of places) {
+      context.beginPath();
+      if (this.symbol === "square") context.rect(x - size, y - size, 2 * size, 2 * size);
+      if (this.symbol === "ring") context.arc(x, y, size, 0, 2 * Math.PI);
+      for (let k = 0; k < 10 && this.symbol === "star"; k++) {
+        const [angle, radius] = [(k * Math.PI) / 5, size * (k % 2 ? 0.55 : 1.4)];
+        context.lineTo(x + radius * Math.sin(angle), y - radius * Math.cos(angle));
+      }
+      if (this.symbol === "ring") context.stroke();
+      else context.fill();
+    }
+  }
+
+  draw(context) {
+    if (this.quiet) return;
+    const isShared = typeof this.color === "string";
+    context.globalAlpha = this.x.length > 3000 ? 0.4 : 0.9;
+    for (const color of isShared ? [this.color] : new Set(this.color)) {
+      this.marks(context, this.places((i) => isShared || this.color[i] === color), fsdash.color(color), this.size);
+    }
+  }
+
+  paint(context, { mask, color, role }) {
+    const places = this.places((i) => mask[this.unit(i)]);
+    if (role !== "hover" || places.length > 60) return this.marks(context, places, color, Math.max(this.size + 1, 3.5));
+    this.rings(context, places, color, Math.max(this.size + 3, 5.5));
+  }
+
+  showStep(context, { outside }) {
+    const mask = fsdash.selection.maskOf(outside);
+    const places = this.places((i) => mask[this.unit(i)]);
+    const radius = Math.max(this.size + 0.5, 3);
+    this.dots(context, places, fsdash.color("var(--paper)"), radius);
+    this.rings(context, places, fsdash.color("var(--muted)"), radius);
+  }
+
+  rings(context, places, color, radius) {
+    Object.assign(context, { strokeStyle: color, lineWidth: 1.3 });
+    for (const [x, y] of places) {
+      context.beginPath();
+      context.arc(x, y, radius, 0, 2 * Math.PI);
+      context.stroke();
+    }
+  }
+
+  inside(shape) {
+    const zero = this.frame.py(0);
+    const alongStem = (y) => Math.min(Math.max((shape.top + shape.bottom) / 2, Math.min(y, zero)), Math.max(y, zero));
+    const hit = ([x, y]) => shape.contains(x, this.symbol === "stem" ? alongStem(y) : y);
+    return this.places((i) => this.unit(i)).filter(hit).map(([, , i]) => this.unit(i));
+  }
+
+  nearest(px, py) {
+    let [distance, index] = [Infinity, -1];
+    for (const [x, y, i] of this.places((i) => this.unit(i))) {
+      const away = Math.hypot(x - px, y - py);
+      if (away < distance) [distance, index] = [away, i];
+    }
+    const unit = this.unit(index);
+    return index < 0 ? null : { distance, units: [unit], tip: fsdash.units.describe(unit, this.y[index]) };
+  }
+};

@@ -1,0 +1,83 @@
+"""What the browser needs to show an analysis: the verdict, the tabs and each panel."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from plotly.io.json import to_json_plotly
+
+from fsdash import methods
+from fsdash.codec import Tree, plain
+from fsdash.errors import InputError
+from fsdash.intake import Dataset
+from fsdash.methods.options import declared
+from fsdash.methods.result import EVENT_KINDS, Result
+from fsdash.search.path import SearchPath
+from fsdash.web.drawing import Drawing, typed
+from fsdash.web.panel import Panel, Scene, load_panel
+
+ViewSource = Callable[[str], Tree | Result]
+
+
+def tabs(result: Result) -> dict[str, dict[str, Panel]]:
+    """The method's tabs, with the comparison at their head and the data at their end."""
+    listed = {**methods.load(result.method).tabs, "Data": ("data",)}
+    first = next(iter(listed))
+    listed[first] = ("comparison", *listed[first])
+    panels = {tab: {name: load_panel(name) for name in names} for tab, names in listed.items()}
+    shown = {
+        tab: {name: panel for name, panel in entries.items() if panel.applies(result)}
+        for tab, entries in panels.items()
+    }
+    return {tab: entries for tab, entries in shown.items() if entries}
+
+
+def describe(data: Dataset, result: Result) -> Tree:
+    kinds = {option.name: option.kind for option in declared(methods.load(result.method).options)}
+    treatments = kinds["treat"].choices if "treat" in kinds else ()
+    return {
+        "name": data.name,
+        "method": result.method,
+        "options": plain(result.options),
+        "labels": result.labels,
+        "verdict": result.verdict,
+        "notes": result.notes,
+        "outliers": result.outliers,
+        "canExclude": "exclude" in kinds,
+        "treatments": [{"kind": kind, "label": EVENT_KINDS[kind]} for kind in treatments],
+        "hasCleaned": "cleaned" in result.extras,
+        "search": result.search and _search(result.search),
+        "tabs": [
+            {"title": tab, "panels": [_card(name, panel) for name, panel in panels.items()]}
+            for tab, panels in tabs(result).items()
+        ],
+    }
+
+
+def draw(
+    data: Dataset, result: Result, panel: Panel, source: ViewSource, settings: Mapping[str, Any]
+) -> Tree:
+    """One panel, or the reason that it cannot be drawn for these data."""
+    try:
+        views = {name: result if name == result.method else source(name) for name in panel.views}
+        return panel.draw(Scene(data, result, views, settings)).to_tree()
+    except InputError as error:
+        return Drawing(text=str(error)).to_tree()
+
+
+def to_json(tree: Tree) -> str:
+    """JSON with null for NaN, which is also safe inside a script element."""
+    return to_json_plotly(tree, engine="json")
+
+
+def _card(name: str, panel: Panel) -> Tree:
+    keys = ("title", "hint", "wide", "settings")
+    return {"name": name, **{key: getattr(panel, key) for key in keys}}
+
+
+def _search(path: SearchPath) -> Tree:
+    return {
+        "steps": typed(path.steps[path.kept_rows]),
+        "members": typed(path.members[path.kept_rows]),
+        "lastEntry": typed(path.last_entry),
+        "entryOrder": typed(path.entry_order),
+    }

@@ -1,0 +1,84 @@
+"""The one panel contract.
+
+A panel is a module in `fsdash.web.panels` with a `PANEL`; the module's name is its `data-panel`.
+It turns a Scene into a Drawing, and knows no other panel and nothing of the selection.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fsdash.codec import Tree
+from fsdash.intake import Dataset
+from fsdash.methods.result import Result
+from fsdash.search.path import SearchPath
+from fsdash.web.drawing import Drawing, axis
+
+STEP_AXIS = axis("Subset size m")
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """All that a panel may draw from."""
+
+    data: Dataset
+    result: Result
+    views: Mapping[str, Any] = field(default_factory=dict)  # those the panel asked for
+    settings: Mapping[str, Any] = field(default_factory=dict)  # from the browser, so unchecked
+
+    @property
+    def path(self) -> SearchPath:
+        """The search, in a panel that applies only where there is one."""
+        assert self.result.search is not None
+        return self.result.search
+
+    @cached_property
+    def x(self) -> NDArray[Any]:
+        """Where each unit sits on a time axis: its date, or else its number."""
+        dates = self.data.dates
+        return (
+            np.arange(1, len(self.data) + 1) if dates is None else dates.to_numpy("datetime64[s]")
+        )
+
+    @property
+    def time_axis(self) -> Tree:
+        return axis("Unit") if self.data.dates is None else {"type": "date"}
+
+    @property
+    def step_axis(self) -> Tree:
+        """The axis of m, over the same range in every plot of the search."""
+        first, last = self.path.steps[[0, -1]]
+        return STEP_AXIS | {"range": [first - 0.5, last + 0.015 * (last - first) + 0.5]}
+
+    def setting(self, name: str, low: int, high: int, default: int) -> int:
+        """A whole-number setting, or the default if it is unset or out of range."""
+        value = self.settings.get(name)
+        return value if type(value) is int and low <= value <= high else default
+
+
+def always(result: Result) -> bool:
+    return True
+
+
+def has_search(result: Result) -> bool:
+    return result.search is not None
+
+
+@dataclass(frozen=True)
+class Panel:
+    title: str
+    hint: str  # one line on how to read it
+    draw: Callable[[Scene], Drawing]  # an InputError's message is shown in the panel
+    views: tuple[str, ...] = ()  # computed first; one named like the method is the result itself
+    settings: tuple[str, ...] = ()  # drawn again when a Control or a click changes one of these
+    wide: bool = False
+    applies: Callable[[Result], bool] = always
+
+
+def load_panel(name: str) -> Panel:
+    return import_module(f"fsdash.web.panels.{name}").PANEL

@@ -1,0 +1,1 @@
+"""One module per panel. See fsdash.web.panel for the contract."""

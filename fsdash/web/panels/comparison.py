@@ -1,0 +1,56 @@
+"""The estimates before and after the user left units out or treated them as events."""
+
+from fsdash.codec import plain
+from fsdash.methods import INTERVENTIONS
+from fsdash.methods.result import EVENT_KINDS, Result
+from fsdash.methods.wording import amount, name_units, span
+from fsdash.web.drawing import Action, Drawing, Table
+from fsdash.web.panel import Panel, Scene
+
+_PER_TABLE = 5
+
+
+def draw(scene: Scene) -> Drawing:
+    before, after = scene.views["before"], scene.result
+    missing = float("nan")
+    rows = [
+        [
+            name,
+            amount(before.estimates.get(name, missing)),
+            amount(after.estimates.get(name, missing)),
+        ]
+        for name in after.estimates | before.estimates
+    ]
+    size = max(_PER_TABLE, -(-len(rows) // 3))
+    tables = [
+        Table(["Estimate", "Before", "After"], rows[k : k + size])
+        for k in range(0, len(rows), size)
+    ]
+    restore = {name: None for name in INTERVENTIONS if name in after.options}
+    text = f"{_changes(scene)} Before: {' '.join(before.verdict[:2])}"
+    return Drawing(text=text, tables=tables, actions=[Action("Back to the original fit", restore)])
+
+
+def _changes(scene: Scene) -> str:
+    options, labels = plain(scene.result.options), scene.result.labels
+    sentences = [
+        f"{span(labels, e['start'], e['end'])} is treated as a {EVENT_KINDS[e['kind']]}."
+        for e in options.get("treat") or ()
+    ]
+    if options.get("exclude"):
+        sentences.insert(0, f"Left out: {name_units(labels, options['exclude'])}.")
+    return " ".join(sentences)
+
+
+def _is_refit(result: Result) -> bool:
+    return any(result.options.get(name) for name in INTERVENTIONS)
+
+
+PANEL = Panel(
+    "Before and after",
+    "What your changes did to the estimates.",
+    draw,
+    views=("before",),
+    wide=True,
+    applies=_is_refit,
+)

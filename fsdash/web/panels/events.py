@@ -1,0 +1,40 @@
+"""The events and near misses, as rows to click."""
+
+from fsdash.methods.result import EVENT_KINDS, Event
+from fsdash.methods.wording import amount, span
+from fsdash.web.drawing import Drawing, Table
+from fsdash.web.panel import Panel, Scene
+
+_MOST_ROWS = 500
+
+
+def draw(scene: Scene) -> Drawing:
+    result = scene.result
+    tables = [
+        _table(events[:_MOST_ROWS], result.labels, caption)
+        for caption, events in (("", result.events), ("Near misses", result.near_misses))
+        if events
+    ]
+    text = "" if result.events else "No event was found."
+    if len(result.events) > _MOST_ROWS:
+        text = f"The strongest {_MOST_ROWS} of {len(result.events):,}. Export lists them all."
+    return Drawing(text=text, tables=tables)
+
+
+def _table(events: list[Event], labels: list[str], caption: str) -> Table:
+    with_intervals = any(event.interval for event in events)
+    rows = [
+        [
+            ("" if event.end else "from ") + span(labels, event.start, event.end),
+            EVENT_KINDS[event.kind],
+            event.effect or amount(event.size),
+            *([event.interval] if with_intervals else []),
+            amount(event.t, 2),
+        ]
+        for event in events
+    ]
+    header = ["Where", "What", "Size", *(["95% interval"] if with_intervals else []), "t"]
+    return Table(header, rows, [event.units for event in events], caption)
+
+
+PANEL = Panel("Events", "Strongest first. Click a row to select its units.", draw)

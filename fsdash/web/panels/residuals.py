@@ -1,0 +1,79 @@
+"""The smallest residual outside the subset and the largest inside, with envelopes."""
+
+import numpy as np
+
+from fsdash import methods
+from fsdash.arrays import FloatArray
+from fsdash.codec import Tree
+from fsdash.web.drawing import EVENT, FIT, INK, MUTED, Control, Drawing, Steps, band, line
+from fsdash.web.panel import Panel, Scene, has_search
+
+
+def draw(scene: Scene) -> Drawing:
+    path = scene.path
+    steps, envelopes, controls = path.steps, path.envelopes, []
+    if (superimposed := methods.load(scene.result.method).envelopes) is not None:
+        full = int(steps[-1])
+        least = min(max(int(steps[0]) + 3, full // 2), full)
+        size = scene.setting("sample_size", least, full, full)
+        envelopes = envelopes if size == full else superimposed(scene.result, size)
+        controls = [Control("sample_size", "Envelopes for n =", size, span=(least, full))]
+    traces = [
+        *_envelope_traces(steps, envelopes),
+        line(steps, path.max_inside, "Largest inside", FIT, width=1.1),
+        line(steps, path.min_outside, "Smallest outside", INK, width=1.7),
+    ]
+    layout: Tree = {"xaxis": scene.step_axis, "yaxis": {"range": _range(scene, envelopes)}}
+    if path.signal is not None:
+        place = {"x0": path.signal, "x1": path.signal, "yref": "paper", "y0": 0, "y1": 1}
+        layout["shapes"] = [
+            {"type": "line", **place, "line": {"color": EVENT, "width": 1, "dash": "dash"}}
+        ]
+        corner = {
+            "x": path.signal,
+            "xanchor": "right",
+            "yref": "paper",
+            "y": 0,
+            "yanchor": "bottom",
+        }
+        layout["annotations"] = [
+            {"text": f"signal at m = {path.signal}", "font": {"color": EVENT}, **corner}
+        ]
+    # At the last step nobody is outside, so the last unit to enter is marked on the other curve.
+    marked = np.append(path.min_outside[:-1], path.max_inside[-1])
+    return Drawing(traces, layout, [Steps(steps, marked)], controls=controls)
+
+
+def _envelope_traces(steps: np.ndarray, envelopes: dict[str, FloatArray]) -> list[Tree]:
+    traces = []
+    if "0.01" in envelopes and "0.99" in envelopes:
+        traces += band(steps, envelopes["0.01"], envelopes["0.99"], "1% to 99%")
+    for level in sorted(envelopes.keys() - {"0.01", "0.5", "0.99"}):
+        name = "99.9%+" if level == "0.999" else ""
+        traces.append(line(steps, envelopes[level], name, MUTED, width=0.7, dash="dot"))
+    return traces
+
+
+def _range(scene: Scene, envelopes: dict[str, FloatArray]) -> list[float] | None:
+    """Fit the last two thirds of the search: the first steps are noise."""
+    path = scene.path
+    curves = [
+        path.min_outside,
+        path.max_inside,
+        *(envelopes[k] for k in ("0.01", "0.99") if k in envelopes),
+    ]
+    late = np.array(curves)[:, path.steps >= path.steps[-1] / 3]
+    late = late[np.isfinite(late)]
+    if not late.size:
+        return None
+    room = 0.08 * float(np.ptp(late)) or 1.0
+    return [max(late.min() - room, 0), late.max() + room]
+
+
+PANEL = Panel(
+    "Min and max residual",
+    "A climb above the band means that the next units to enter are outliers.",
+    draw,
+    settings=("sample_size",),
+    applies=has_search,
+)

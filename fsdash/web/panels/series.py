@@ -1,0 +1,113 @@
+"""The data, the fit and the events."""
+
+import numpy as np
+
+from fsdash.codec import Tree
+from fsdash.methods.result import EVENT_KINDS, Event
+from fsdash.methods.wording import span
+from fsdash.web.drawing import (
+    DATA,
+    EVENT,
+    EVENT_BAND,
+    FIT,
+    PAPER,
+    Boxes,
+    Drawing,
+    Points,
+    axis,
+    escape,
+    line,
+)
+from fsdash.web.panel import Panel, Scene
+
+_MOST_MARKED = 60
+_MOST_LABELLED = 6
+
+
+def draw(scene: Scene) -> Drawing:
+    result, x = scene.result, scene.x
+    observed = result.extras["observed"]
+    traces = [line(x, observed, "Data", DATA, width=1.1)]
+    if "fitted" in result.extras:
+        traces.insert(0, line(x, result.extras["fitted"], "Fit", FIT, width=1.6) | {"opacity": 0.6})
+    left_out = np.asarray(result.options.get("exclude", ()), np.int64)
+    if len(left_out):
+        cross = {"symbol": "x-thin", "size": 8, "line": {"width": 1.5, "color": DATA}}
+        marks = line(x[left_out - 1], observed[left_out - 1], "Left out")
+        traces.append(marks | {"mode": "markers", "marker": cross})
+
+    events = result.events[:_MOST_MARKED]
+    half = (x[1] - x[0]) / 2
+    starts = np.array([x[event.start - 1] - half for event in events])
+    ends = np.array([x[event.units[-1] - 1] + half for event in events])
+    flagged = np.asarray(result.outliers, np.int64)
+    layers = [
+        Points(x, observed, size=1.8, quiet=len(x) > 600),
+        Points(x[flagged - 1], observed[flagged - 1], flagged, EVENT, 3.2),
+        Boxes(
+            starts,
+            ends,
+            np.full(len(events), -np.inf),
+            np.full(len(events), np.inf),
+            [event.units for event in events],
+            [f"{span(result.labels, e.start, e.end)}: {_name(e)}" for e in events],
+            brushable=False,
+        ),
+    ]
+    layout = {
+        "xaxis": scene.time_axis | {"range": [str(x[0] - 2 * half), str(x[-1] + 2 * half)]},
+        "yaxis": axis(result.options.get("column") or ""),
+        "shapes": [_shape(*marked) for marked in zip(events, starts, ends, strict=True)],
+        "annotations": _labels(events[:_MOST_LABELLED], x),
+    }
+    return Drawing(traces, layout, layers, height=190)
+
+
+def _name(event: Event) -> str:
+    return f"{EVENT_KINDS[event.kind]} {event.effect}".strip()
+
+
+def _shape(event: Event, start: object, end: object) -> Tree:
+    """A line where a lasting change starts, and a strip over a passing one."""
+    place = {"yref": "paper", "y0": 0, "y1": 1, "x0": str(start), "layer": "below"}
+    if event.end is None:
+        style = {"color": EVENT, "width": 1.3, "dash": "dash"}
+        return {"type": "line", **place, "x1": str(start), "line": style}
+    return {"type": "rect", **place, "x1": str(end), "fillcolor": EVENT_BAND, "line": {"width": 0}}
+
+
+def _labels(events: list[Event], x: np.ndarray) -> list[Tree]:
+    """Name the strongest events, on a lower line where two would collide."""
+    placed: list[tuple[float, int]] = []
+    labels = []
+    for event in events:
+        share = event.start / len(x)
+        taken = {row for other, row in placed if abs(other - share) < 0.2}
+        row = min({0, 1, 2} - taken, default=None)
+        if row is None:
+            continue
+        placed.append((share, row))
+        labels.append(
+            {
+                "text": escape(_name(event)),
+                "x": str(x[event.start - 1]),
+                "xanchor": "right" if share > 0.15 else "left",
+                "xshift": -4 if share > 0.15 else 4,
+                "yref": "paper",
+                "y": 1,
+                "yanchor": "top",
+                "yshift": -15 * row,
+                "font": {"color": EVENT},
+                "bgcolor": PAPER,
+                "borderpad": 0,
+            }
+        )
+    return labels
+
+
+PANEL = Panel(
+    "Series",
+    "The data and the model's fit, with events in purple. Drag over any points to select them.",
+    draw,
+    wide=True,
+)

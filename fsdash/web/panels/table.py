@@ -1,0 +1,68 @@
+"""Every unit, with what entered and left the subset at each step."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from fsdash.methods.wording import name_units
+from fsdash.search.path import SearchPath
+from fsdash.web.drawing import Drawing, Table
+from fsdash.web.panel import Panel, Scene, has_search
+
+_MOST_MOVES = 200_000
+_MOVES_SHOWN = 8
+
+
+def draw(scene: Scene) -> Drawing:
+    path, labels = scene.path, scene.result.labels
+    leavers, history = _moves(path)
+    left = {m: name_units(labels, units, 4) for m, units in leavers.items()}
+    outliers = set(scene.result.outliers)
+    absent = np.flatnonzero(path.last_entry == 0) + 1
+    units = [*path.entry_order[::-1].tolist(), *absent.tolist()]
+    entry, residual = path.last_entry.tolist(), _residual_before_entry(path).tolist()
+    rows = [
+        [
+            labels[unit - 1],
+            entry[unit - 1] or None,
+            residual[unit - 1],
+            "outlier" if unit in outliers else "" if entry[unit - 1] else "not used",
+            left.get(entry[unit - 1], ""),
+            ", ".join(history[unit][:-1][-_MOVES_SHOWN:]),
+        ]
+        for unit in units
+    ]
+    header = ["Unit", "Enters at", "Residual", "Status", "Leaves at that step", "Earlier moves"]
+    return Drawing(tables=[Table(header, rows, [[unit] for unit in units])], grid=True)
+
+
+def _moves(path: SearchPath) -> tuple[dict[int, list[int]], dict[int, list[str]]]:
+    """Who leaves at each step, and each unit's moves. A long search keeps its latest."""
+    flips = path.members[1:] ^ path.members[:-1]
+    rows, places = (found[-_MOST_MOVES:] for found in np.nonzero(flips))
+    which, bits = np.nonzero(np.unpackbits(flips[rows, places, None], 1, bitorder="little"))
+    rows, places = rows[which] + 1, places[which]
+    entered = path.members[rows, places] >> bits & 1
+    leavers, history = defaultdict(list), defaultdict(list)
+    moves = zip(
+        path.steps[rows].tolist(), (8 * places + bits + 1).tolist(), entered.tolist(), strict=True
+    )
+    for m, unit, is_entry in moves:
+        history[unit].append(f"in {m}" if is_entry else f"out {m}")
+        if not is_entry:
+            leavers[m].append(unit)
+    return leavers, history
+
+
+def _residual_before_entry(path: SearchPath) -> np.ndarray:
+    rows = np.searchsorted(path.steps[path.kept_rows], path.last_entry) - 1
+    rows = np.where(path.last_entry == 0, -1, np.maximum(rows, 0))
+    return path.residuals[rows, np.arange(len(rows))].astype(np.float64).round(2)
+
+
+PANEL = Panel(
+    "Units",
+    "Last to enter first. Click or drag over rows to select them.",
+    draw,
+    applies=has_search,
+)

@@ -1,0 +1,118 @@
+"""The routes that assets/page/ calls. They are private to the page and may change.
+
+Bad input is an ordinary answer, {"error": sentence} with status 200, so that the browser's
+console stays clean.
+"""
+
+from typing import Any
+from urllib.parse import quote
+
+from flask import Blueprint, Response, request
+from flask.typing import ResponseReturnValue
+
+from fsdash.codec import Tree, plain
+from fsdash.errors import InputError
+from fsdash.intake import Question, check_file_size
+from fsdash.jobs.workspace import Workspace
+from fsdash.web import board, downloads
+from fsdash.web.desk import Desk, JobFailed, Pending
+from fsdash.web.hosting import visitor
+from fsdash.web.samples import read_sample
+
+_POLL_SECONDS = 0.4
+
+
+def blueprint(desk: Desk) -> Blueprint:
+    api = Blueprint("api", __name__)
+    _add_opening_routes(api, desk)
+    _add_result_routes(api, desk)
+    _add_job_routes(api, desk)
+    api.register_error_handler(InputError, _refusal)
+    api.register_error_handler(JobFailed, lambda error: {"error": str(error), "canRetry": True})
+    return api
+
+
+def field(name: str, kind: type) -> Any:
+    """One entry of the request's JSON body."""
+    body = request.get_json(silent=True)
+    if not isinstance(body, dict) or not isinstance(body.get(name), kind):
+        raise InputError(f"The request has no valid {name}. Reload the page.")
+    return body[name]
+
+
+def _workspace() -> Workspace:
+    return Workspace.from_dict(field("workspace", dict))
+
+
+def _refusal(error: InputError) -> Tree:
+    if isinstance(error, Question):
+        return {"error": error.cause, "option": error.option, "answers": error.answers}
+    return {"error": str(error)}
+
+
+def _add_opening_routes(api: Blueprint, desk: Desk) -> None:
+    def start(name: str, content: bytes, **more: Any) -> Tree:
+        upload = desk.store.add_upload(visitor(), name, content)
+        return Workspace.from_dict({"upload": upload, "name": name, **more}).to_dict()
+
+    @api.post("/upload")
+    def upload() -> Tree:
+        content = request.get_data()
+        if desk.store.is_workspace_file(content):
+            return desk.store.import_workspace(visitor(), content).to_dict()
+        check_file_size(len(content))
+        return start(request.args.get("name", "")[-200:] or "data", content)
+
+    @api.post("/sample")
+    def sample() -> Tree:
+        name = field("name", str)
+        found, content = read_sample(name)
+        return start(f"{name}.csv", content, method=found.method, options=found.options or {})
+
+    @api.post("/link")
+    def link() -> Tree:
+        return desk.store.open_link(field("token", str), visitor()).to_dict()
+
+    @api.post("/delete")
+    def delete() -> Tree:
+        desk.delete(field("upload", str))
+        return {}
+
+
+def _add_result_routes(api: Blueprint, desk: Desk) -> None:
+    def answer(tree: Tree) -> Response:
+        return Response(board.to_json(tree), mimetype="application/json")
+
+    @api.post("/analysis")
+    def analysis() -> Response:
+        data, result, _ = desk.open(_workspace())
+        return answer(board.describe(data, result))
+
+    @api.post("/panel")
+    def panel() -> Response:
+        data, result, view = desk.open(_workspace())
+        panels = {name: entry for tab in board.tabs(result).values() for name, entry in tab.items()}
+        if (chosen := panels.get(field("panel", str))) is None:
+            raise InputError("This analysis has no such panel. Reload the page.")
+        return answer(board.draw(data, result, chosen, view, field("settings", dict)))
+
+    @api.post("/export")
+    def export() -> Response:
+        name, content = downloads.make(desk, _workspace(), field("kind", str))
+        headers = {"Content-Disposition": "attachment", "X-File-Name": quote(name)}
+        return Response(content, mimetype="application/octet-stream", headers=headers)
+
+
+def _add_job_routes(api: Blueprint, desk: Desk) -> None:
+    @api.errorhandler(Pending)
+    def pending(error: Pending) -> ResponseReturnValue:
+        return {"job": error.key, **plain(desk.status(error.key))}, 202
+
+    @api.post("/status")
+    def status() -> Tree:
+        return plain(desk.status(field("job", str), _POLL_SECONDS))
+
+    @api.post("/cancel")
+    def cancel() -> Tree:
+        desk.jobs.cancel(field("job", str), visitor())
+        return {}

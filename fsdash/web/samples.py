@@ -1,0 +1,88 @@
+"""The samples that the page offers, and what to look for in each."""
+
+from typing import NamedTuple
+
+from fsdash.codec import Tree
+from fsdash.errors import InputError
+from fsdash.resources import SAMPLE_DATA
+
+
+class Sample(NamedTuple):
+    title: str
+    look_for: str
+    method: str = "series"
+    options: Tree | None = None
+
+
+SHELVES: dict[str, dict[str, Sample]] = {
+    "Time series": {
+        "uk_driver_deaths": Sample(
+            "UK driver deaths", "Seat belts became law in February 1983. Look for the fall."
+        ),
+        "elec_equip_altered": Sample(
+            "Electrical equipment, altered",
+            "We raised ten months of 2004 by 20%. They hide each other, but enter last.",
+        ),
+        "elec_equip": Sample(
+            "Electrical equipment", "The real series. Look at the slumps of 2001 and 2008."
+        ),
+        "nile": Sample("The Nile", "A century of yearly flow, with one lasting drop."),
+        "air_passengers": Sample(
+            "Air passengers", "The season grows with the level. See why logs are chosen."
+        ),
+        "uk_gas": Sample("UK gas, quarterly", "Look at 1970, when the seasonal pattern changes."),
+        "ar3_patch": Sample(
+            "A simulated patch",
+            "The standard sampler misses part of 38 to 41. The adaptive one does not.",
+            "patches",
+            {"column": "observed", "order": 3},
+        ),
+    },
+    "Regression": {
+        "ozone": Sample(
+            "Los Angeles ozone",
+            "Choose logs in the fan plot, then a small model in the candlestick.",
+            "regression",
+            {"response": "ozone"},
+        ),
+        "stars": Sample(
+            "Stars",
+            "Four giants turn the fitted line the wrong way.",
+            "regression",
+            {"response": "log_light"},
+        ),
+        "wool": Sample(
+            "Wool",
+            "What looks like outliers is the wrong scale. Try the fan plot.",
+            "regression",
+            {"response": "cycles"},
+        ),
+    },
+    "Several variables": {
+        "old_faithful": Sample(
+            "Old Faithful", "Two kinds of eruption. Brush a peak to see each.", "clusters"
+        ),
+        "hbk": Sample(
+            "Hawkins, Bradu and Kass",
+            "Fourteen outliers that mask one another.",
+            "multivariate",
+        ),
+        "danish_money": Sample(
+            "Danish money demand",
+            "See which quarters sway the test for a long-run relation.",
+            "cointegration",
+        ),
+        "us_macro": Sample(
+            "US output and spending",
+            "Three series that drift together. Look for the quarters that break step.",
+            "cointegration",
+        ),
+    },
+}
+SAMPLES = {name: sample for shelf in SHELVES.values() for name, sample in shelf.items()}
+
+
+def read_sample(name: str) -> tuple[Sample, bytes]:
+    if name not in SAMPLES:
+        raise InputError(f"There is no sample called “{name[:60]}”. Pick one from the list.")
+    return SAMPLES[name], (SAMPLE_DATA / f"{name}.csv").read_bytes()

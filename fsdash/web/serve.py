@@ -1,0 +1,58 @@
+"""Serve the page with a production WSGI server."""
+
+import contextlib
+import logging
+import os
+import signal
+import socket
+import sys
+import threading
+import webbrowser
+
+import waitress
+
+from fsdash.errors import InputError
+from fsdash.settings import Settings
+from fsdash.web.app import create_app
+
+_PORTS = range(8050, 8070)
+# Most threads only wait for a job, and one page waits for several at once.
+_THREADS = 64
+
+
+def serve(host: str, port: int | None, open_browser: bool) -> None:
+    settings = Settings.from_environment()
+    listener = _listen(host, port)
+    app = create_app(settings)
+    name = {"0.0.0.0": "127.0.0.1", "::": "[::1]"}.get(host, f"[{host}]" if ":" in host else host)
+    url = f"http://{name}:{listener.getsockname()[1]}{settings.url_prefix}"
+    print(f"fsdash is at {url} (Ctrl+C stops it)", flush=True)
+    if open_browser:
+        threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit())
+    with contextlib.closing(app.server.extensions["fsdash"].jobs):
+        waitress.serve(
+            app.server,
+            sockets=[listener],
+            threads=_THREADS,
+            connection_limit=500,
+            clear_untrusted_proxy_headers=False,  # hosting.protect decides whom to trust
+            ident="fsdash",
+            _quiet=True,
+        )
+
+
+def _listen(host: str, port: int | None) -> socket.socket:
+    wanted = os.environ.get("PORT") if port is None else str(port)
+    if wanted and not (wanted.isdecimal() and int(wanted) < 2**16):
+        raise InputError(f"The port must be a number from 0 to 65535, not {wanted!r}.")
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    for number in [int(wanted)] if wanted else _PORTS:
+        try:
+            return socket.create_server((host, number), family=family)
+        except OSError as error:
+            cause = (error.strerror or "").partition(" (while")[0]
+    raise InputError(
+        f"Cannot serve on {host} port {number}: {cause}. Choose another --host or --port."
+    )
