@@ -30,6 +30,7 @@ def lean_kernel(function: F) -> F:
     """Compile a function that makes no array and returns none, without counting references.
 
     Counting them can take longer than the work itself in a short kernel with many arguments.
+    The kernels that it calls must make no array either.
     """
     return _compile(function, _nrt=False)
 

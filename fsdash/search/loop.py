@@ -20,7 +20,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fsdash.arrays import BoolArray, FloatArray, IntArray
-from fsdash.compiled import inlined, kernel, lean_kernel
+from fsdash.compiled import inlined, lean_kernel
 from fsdash.progress import Progress, silent
 from fsdash.search.path import SearchPath
 
@@ -53,8 +53,9 @@ class Trace(NamedTuple):
     members: NDArray[np.uint8]
     kept_slot: IntArray  # (S,) row of residuals, or -1
     residuals: NDArray[np.float32]
-    flags: BoolArray  # scratch
-    rivals: IntArray  # scratch
+    flags: BoolArray  # scratch, as are the next two
+    rivals: IntArray
+    work: FloatArray
 
 
 def schedule(first: int, last: int, most: int, exact: int) -> IntArray:
@@ -101,6 +102,7 @@ def run_search(
         residuals=np.empty((len(kept_rows), n), np.float32),
         flags=new_flags(n),
         rivals=np.empty(n + 1, np.int64),
+        work=np.empty(n),
     )
     stride = max(_UNITS_PER_REPORT // n, 1)
     for first in range(0, count, stride):
@@ -153,7 +155,10 @@ def _choose_subset(trace: Trace, row: int) -> None:
     rivals = trace.rivals[: list_flagged(flags, trace.rivals)]
     for i in rivals:
         places += in_subset[i]
-    cut = kth_smallest(distance, rivals, places - 1)
+    work = trace.work[: len(rivals)]
+    for j in range(len(rivals)):
+        work[j] = distance[rivals[j]]
+    cut = kth_smallest(work, places - 1)
     tied_members = 0
     for i in rivals:
         places -= distance[i] < cut
@@ -207,12 +212,9 @@ def list_flagged(flags: BoolArray, found: IntArray) -> int:
     return count
 
 
-@kernel
-def kth_smallest(values: FloatArray, among: IntArray, k: int) -> float:
-    """Hoare's selection, written out because np.partition takes seconds to compile."""
-    work = np.empty(len(among))
-    for j in range(len(among)):
-        work[j] = values[among[j]]
+@lean_kernel
+def kth_smallest(work: FloatArray, k: int) -> float:
+    """Hoare's selection in place, written out because np.partition takes seconds to compile."""
     low, high = 0, len(work) - 1
     while low < high:
         pivot, i, j = work[k], low, high

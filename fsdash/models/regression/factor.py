@@ -47,7 +47,7 @@ def factorise(columns: FloatArray, subset: BoolArray) -> FloatArray:
 
 
 def triangles(columns: FloatArray, subsets: BoolArray, corner: int | None = None) -> FloatArray:
-    """The triangle of each of (S, n) subsets in turn, or just its last `corner` rows and columns."""
+    """The triangle of each of (S, n) subsets in turn, or its last `corner` rows and columns."""
     size = corner or len(columns)
     found = np.empty((len(subsets), size, size))
     _follow(empty_factor(columns), np.ascontiguousarray(subsets), found)

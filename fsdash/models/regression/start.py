@@ -26,7 +26,7 @@ def robust_start(
     judges = np.ascontiguousarray(shuffled[:, : max(_MOST_JUDGES, 20 * p)])
     draws = min(draws, max(_MOST_WORK // p**3, 20))
     picks = rng.integers(len(units), size=(draws, p))
-    best = picks[_least_median(shuffled, judges, picks, np.arange(judges.shape[1]))]
+    best = picks[_least_median(shuffled, judges, picks)]
     start = np.zeros(len(eligible), np.bool_)
     start[units[best]] = True
     start[units[~start[units]][: p - start.sum()]] = True  # only if the data lack full rank
@@ -34,12 +34,12 @@ def robust_start(
 
 
 @kernel
-def _least_median(columns: FloatArray, judges: FloatArray, picks: IntArray, every: IntArray) -> int:
+def _least_median(columns: FloatArray, judges: FloatArray, picks: IntArray) -> int:
     """The best row of picks. A pick that adds no rank is changed to the next unit that does."""
     size, n = columns.shape
     triangle, row, coefficients = np.empty((size, size)), np.empty(size), np.empty(size)
-    residual = np.empty(len(every))
-    half = min((len(every) + size) // 2, len(every))
+    residual = np.empty(judges.shape[1])
+    half = min((judges.shape[1] + size) // 2, judges.shape[1])
     best, least = 0, np.inf
     for draw in range(len(picks)):
         clear(triangle)
@@ -57,5 +57,5 @@ def _least_median(columns: FloatArray, judges: FloatArray, picks: IntArray, ever
             residual[i] = abs(residual[i])
             closer += residual[i] < least
         if closer >= half:  # counting is much cheaper than finding the median
-            best, least = draw, kth_smallest(residual, every, half - 1)
+            best, least = draw, kth_smallest(residual, half - 1)
     return best
