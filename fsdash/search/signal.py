@@ -52,6 +52,11 @@ def first_multivariate_step(n: int) -> int:
     return 3 * n // 5
 
 
+def final_part(n: int) -> int:
+    """The step from which less evidence makes a signal."""
+    return n - math.floor(13 * math.sqrt(n / 200))
+
+
 def find_signal(
     steps: IntArray,
     min_outside: FloatArray,
@@ -90,7 +95,7 @@ def refine_steps(steps: IntArray, signal: Signal | None) -> IntArray:
 def _signal_row(watch: _Watch) -> int | None:
     m, n = watch.m, watch.n
     above = [watch.above(rarity) for rarity in range(4)]
-    final = m >= n - math.floor(13 * math.sqrt(n / 200))
+    final = m >= final_part(n)
     beyond_all = watch.value > watch.envelope(watch.quantile(0), np.array([n - 1]), n)
     pair = (_before(above[1]) & _after(above[0])) | (_before(above[0]) & _after(above[1]))
     triggers = beyond_all | np.select(

@@ -41,28 +41,44 @@ def empty_factor(columns: FloatArray) -> Factor:
     )
 
 
+class Sums(NamedTuple):
+    """The sequential analysis of variance on each of S subsets."""
+
+    left: FloatArray  # (S, k) the sum of squares of each column that those before it leave
+    slope: FloatArray  # (S, k) of the response on that remainder; 1 for the response itself
+
+    def residual(self, first: int) -> FloatArray:
+        """The response's residual sum of squares on the first so many columns."""
+        return (self.left[:, first:] * self.slope[:, first:] ** 2).sum(1)
+
+    def rank(self, first: int) -> IntArray:
+        return np.count_nonzero(self.left[:, :first], axis=1)
+
+
 def factorise(columns: FloatArray, subset: BoolArray) -> FloatArray:
     """The triangle of one subset."""
-    return triangles(columns, subset[None])[0]
+    factor = empty_factor(columns)
+    move_to(factor, subset)
+    return factor.triangle
 
 
-def triangles(columns: FloatArray, subsets: BoolArray, corner: int | None = None) -> FloatArray:
-    """The triangle of each of (S, n) subsets in turn, or its last `corner` rows and columns."""
-    size = corner or len(columns)
-    found = np.empty((len(subsets), size, size))
-    _follow(empty_factor(columns), np.ascontiguousarray(subsets), found)
-    return found
+def follow(columns: FloatArray, subsets: BoolArray) -> Sums:
+    """Fit the columns on (S, n) subsets in turn, such as those of another model's search."""
+    shape = len(subsets), len(columns)
+    sums = Sums(np.empty(shape), np.ones(shape))
+    _follow(empty_factor(columns), np.ascontiguousarray(subsets), sums)
+    return sums
 
 
 @lean_kernel
-def _follow(factor: Factor, subsets: BoolArray, corners: FloatArray) -> None:
-    size = corners.shape[1]
-    skipped = len(factor.triangle) - size
+def _follow(factor: Factor, subsets: BoolArray, sums: Sums) -> None:
+    last = len(factor.triangle) - 1
     for step in range(len(subsets)):
         move_to(factor, subsets[step])
-        for j in range(size):
-            for k in range(size):
-                corners[step, j, k] = factor.triangle[skipped + j, skipped + k]
+        for j in range(last):
+            sums.left[step, j] = factor.triangle[j, j]
+            sums.slope[step, j] = factor.triangle[j, last]
+        sums.left[step, last] = factor.triangle[last, last]
 
 
 @lean_kernel

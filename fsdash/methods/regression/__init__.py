@@ -1,0 +1,32 @@
+"""The forward search in a linear model."""
+
+import numpy as np
+import pandas as pd
+
+from fsdash.intake import Dataset
+from fsdash.methods.method import Method
+from fsdash.methods.regression.added import added_variables
+from fsdash.methods.regression.analysis import envelopes, run
+from fsdash.methods.regression.candlestick import candlestick
+from fsdash.methods.regression.fan import fan
+from fsdash.methods.regression.options import RegressionOptions
+from fsdash.progress import silent
+
+
+def _warm() -> None:
+    table = pd.DataFrame(np.random.default_rng(0).normal(size=(20, 2)), columns=["x", "y"])
+    data = Dataset(table, tuple(map(str, range(1, 21))))
+    added_variables(data, run(data, RegressionOptions(), silent), silent)
+
+
+METHOD = Method(
+    title="Regression",
+    summary="Rows that do not fit a linear model, and how they sway its scale and its terms.",
+    options=RegressionOptions,
+    run=run,
+    suits=lambda data: bool(data.numeric_columns) and len(data.columns) > 1,
+    warm=_warm,
+    tabs={"Search": ("trajectories", "residuals", "entry", "parameters", "events", "table")},
+    views={"fan": fan, "added_t": added_variables, "candlestick": candlestick},
+    envelopes=envelopes,
+)

@@ -1,0 +1,38 @@
+"""The options of the regression method."""
+
+from dataclasses import dataclass
+
+from fsdash.methods.options import (
+    column,
+    columns,
+    exclude_option,
+    level_option,
+    option,
+    seed_option,
+    transform_option,
+)
+
+_ANY_COLUMNS = columns(text_too=True)
+
+
+@dataclass(frozen=True)
+class RegressionOptions:
+    response: str | None = option(
+        None, column(), "Response", "the column to explain; by default the last numeric one"
+    )
+    predictors: tuple[str, ...] = option(
+        (), _ANY_COLUMNS, "Predictors", "the columns that explain it; by default all the others"
+    )
+    transform: str | float = transform_option("none")
+    candidates: tuple[str, ...] = option(
+        (),
+        _ANY_COLUMNS,
+        "Candidate terms",
+        "the columns that the candlestick plot tries besides the predictors; by default all",
+    )
+    force: tuple[str, ...] = option(
+        (), _ANY_COLUMNS, "Forced terms", "the columns in every model of the candlestick plot"
+    )
+    level: float = level_option(0.01)
+    exclude: tuple[int, ...] = exclude_option()
+    seed: int = seed_option()

@@ -1,0 +1,153 @@
+"""The outliers of a regression: the signal rule, applied to searches from several starts."""
+
+from collections import Counter
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from fsdash.arrays import BoolArray, FloatArray, IntArray
+from fsdash.models.regression.design import Design
+from fsdash.models.regression.search import regression_steps, search
+from fsdash.models.regression.start import robust_start
+from fsdash.progress import Progress, part
+from fsdash.search.envelopes import Envelope, envelope_table, regression_envelope
+from fsdash.search.path import SearchPath
+from fsdash.search.signal import (
+    Signal,
+    final_part,
+    find_signal,
+    first_regression_step,
+    refine_steps,
+)
+
+_MOST_STARTS = 10
+_WORK = 600_000_000  # starts times steps times units times (p + 10)
+_MOST_REFINEMENTS = 3
+_EXACT = 1e-16  # a variance, on the scale of Design.columns
+_CLEAR_MAJORITY = 0.8
+
+
+class Outcome(NamedTuple):
+    """What one search concludes."""
+
+    path: SearchPath
+    outliers: tuple[int, ...]  # units
+    exact: int  # how many units lie exactly on one plane, if more than chance allows; else 0
+
+
+class Finding(NamedTuple):
+    outcome: Outcome  # the one that most starts reach
+    tally: list[tuple[tuple[int, ...], int]]  # each set of outliers and its starts, that one first
+    spread: bool  # whether tied responses were spread over their rounding intervals
+
+
+def find_outliers(design: Design, level: float, seed: int, progress: Progress) -> Finding:
+    rng, envelope = np.random.default_rng(seed), _remembering(regression_envelope(design.p))
+    outcomes = _from_many_starts(design, envelope, level, rng, progress)
+    if spread := _may_be_rounding(design, _commonest(outcomes)):
+        outcomes = _from_many_starts(_spread_ties(design, rng), envelope, level, rng, progress)
+    chosen = _commonest(outcomes)
+    path = replace(chosen.path, envelopes=envelope_table(envelope, chosen.path.steps, design.n))
+    tally = Counter(outcome.outliers for outcome in outcomes).most_common()
+    return Finding(chosen._replace(path=path), tally, spread)
+
+
+def _from_many_starts(
+    design: Design, envelope: Envelope, level: float, rng: np.random.Generator, progress: Progress
+) -> list[Outcome]:
+    work = len(regression_steps(design.p, design.n)) * design.n * (design.p + 10)
+    count = min(max(_WORK // work, 1), _MOST_STARTS)
+    return [
+        _from_start(
+            design,
+            robust_start(design.columns, design.eligible, rng),
+            envelope,
+            level,
+            part(progress, index / count, (index + 1) / count),
+        )
+        for index in range(count)
+    ]
+
+
+def _from_start(
+    design: Design, start: BoolArray, envelope: Envelope, level: float, progress: Progress
+) -> Outcome:
+    steps = regression_steps(design.p, design.n)
+    for _ in range(_MOST_REFINEMENTS + 1):
+        path = search(
+            design.columns, design.eligible, start, steps, keep_residuals=True, progress=progress
+        )
+        signal, exact = _judge(path, design.p, envelope, level)
+        steps = refine_steps(steps, signal)
+        if len(steps) == len(path.steps):
+            break
+    if signal is None:
+        return Outcome(path, (), exact)
+    outside = design.eligible & ~path.subsets(path.row(signal.clean_size))
+    outliers = np.flatnonzero(_with_duplicates(design, outside)) + 1
+    return Outcome(replace(path, signal=signal.step), tuple(outliers.tolist()), exact)
+
+
+def _judge(path: SearchPath, p: int, envelope: Envelope, level: float) -> tuple[Signal | None, int]:
+    """The signal, and the size of an exact fit, after which every residual is infinitely large."""
+    n = int(path.steps[-1])
+    first = first_regression_step(n, p)
+    is_exact = (path.parameters["variance"] <= _EXACT) & (path.steps >= first)
+    exact = int(path.steps[is_exact].max(initial=0))
+    if exact == n:
+        return None, exact
+    if exact > (n + 2 * p) // 2:
+        return Signal(exact, exact), exact
+    if exact:  # a minority's plane says nothing of the others, so wait until they outweigh it
+        first = min(3 * exact, (n + 2 * exact) // 2)
+    return find_signal(path.steps, path.min_outside, envelope, first, level), exact
+
+
+def _commonest(outcomes: list[Outcome]) -> Outcome:
+    outliers = Counter(outcome.outliers for outcome in outcomes).most_common(1)[0][0]
+    agreeing = [outcome for outcome in outcomes if outcome.outliers == outliers]
+    signals = Counter(outcome.path.signal for outcome in agreeing)
+    return max(agreeing, key=lambda outcome: signals[outcome.path.signal])
+
+
+def _with_duplicates(design: Design, outside: BoolArray) -> BoolArray:
+    """A row that equals an outlier is one too."""
+    columns = design.columns
+    rows = {columns[:, i].tobytes() for i in np.flatnonzero(outside)}
+    suspects = design.eligible & ~outside & np.isin(columns[-1], columns[-1, outside])
+    found = outside.copy()
+    found[suspects] = [columns[:, i].tobytes() in rows for i in np.flatnonzero(suspects)]
+    return found
+
+
+def _may_be_rounding(design: Design, outcome: Outcome) -> bool:
+    """Counts and ratings enter in blocks of equal residuals, and each block can signal early."""
+    signal, n = outcome.path.signal, design.n
+    if signal is None or signal >= final_part(n) or outcome.exact >= _CLEAR_MAJORITY * n:
+        return False
+    return 3 * len(np.unique(design.response[design.eligible])) <= n
+
+
+def _spread_ties(design: Design, rng: np.random.Generator) -> Design:
+    """Move each response at random within the interval that rounds to it."""
+    columns = design.columns.copy()
+    values, which = np.unique(columns[-1, design.eligible], return_inverse=True)
+    gaps = np.diff(values, prepend=-np.inf, append=np.inf)
+    widths = np.minimum(gaps[:-1], gaps[1:])[which]
+    widths = np.minimum(widths, 2 * np.median(widths))
+    columns[-1, design.eligible] += widths * rng.uniform(-0.5, 0.5, design.n)
+    return replace(design, columns=columns)
+
+
+def _remembering(envelope: Envelope) -> Envelope:
+    """Every start asks for the same envelopes, which cost more than its search."""
+    known: dict[tuple[float, bytes, bytes], FloatArray] = {}
+
+    def remembered(quantile: float, m: IntArray, n: IntArray | int) -> FloatArray:
+        key = quantile, m.tobytes(), np.asarray(n).tobytes()
+        if key not in known:
+            known[key] = envelope(quantile, m, n)
+        return known[key]
+
+    return remembered

@@ -1,0 +1,138 @@
+"""The regression's findings in plain words."""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from fsdash.intake import Dataset
+from fsdash.methods.regression.design import power_of, response_name
+from fsdash.methods.regression.options import RegressionOptions
+from fsdash.methods.regression.outliers import Finding
+from fsdash.methods.result import Event
+from fsdash.methods.wording import amount, counted, listing, name_units
+from fsdash.models.regression.design import Design, Fit
+
+_MANY = 0.15  # a share of outliers that puts the model itself in doubt
+_MOVED = 1.0  # standard errors
+
+
+def verdict(
+    data: Dataset,
+    options: RegressionOptions,
+    design: Design,
+    finding: Finding,
+    events: list[Event],
+    whole: Fit,
+    clean: Fit,
+) -> list[str]:
+    response = response_name(str(options.response), power_of(options.transform))
+    terms = options.predictors
+    predictors = listing(terms) if len(terms) <= 4 else counted(len(terms), "predictor")
+    model = f"the regression of {response} on {predictors}"
+    outliers, exact, n = finding.outcome.outliers, finding.outcome.exact, design.n
+    if not outliers:
+        quality = "is exact" if exact == n else f"explains {_percent(whole)} of the variation"
+        headline = f"No outliers among the {n:,} observations."
+        return [headline, *_doubt(finding), f"T{model[1:]} {quality}."]
+    verb = "does" if len(outliers) == 1 else "do"
+    sentences = [
+        f"{len(outliers):,} of {n:,} observations {verb} not fit: "
+        f"{name_units(data.labels, outliers)}.",
+        *_doubt(finding),
+        _direction(events, data, model),
+    ]
+    if exact == n - len(outliers):
+        sentences.append("The others fit it exactly.")
+    elif len(outliers) > _MANY * n:
+        sentences.append("So many suggest a second group, a missing predictor or the wrong scale.")
+    return sentences + _influence(design, whole, clean, "it" if len(outliers) == 1 else "them")
+
+
+def finding_notes(design: Design, finding: Finding) -> list[str]:
+    notes, outcome = [], finding.outcome
+    if outcome.exact == design.n:
+        notes.append("The predictors give the response exactly, so there is nothing to test.")
+    elif outcome.exact and outcome.exact == outcome.path.signal:
+        notes.append(
+            f"An exact fit: {outcome.exact:,} observations have no error at all, so every other "
+            "one counts as an outlier, however close it is."
+        )
+    elif outcome.exact:
+        notes.append(
+            f"{outcome.exact:,} observations fit one equation exactly, as repeated or rounded "
+            "values can. The test for outliers starts later, once the others outweigh them."
+        )
+    if finding.spread:
+        notes.append(
+            "The response takes few different values, which can raise false alarms. For the "
+            "search, each was moved at random within the interval that rounds to it."
+        )
+    if len(outcome.path.steps) <= design.n - design.p:
+        notes.append(
+            "In so large a sample the search takes several units at a time early on, and one at a "
+            "time near the end and around the last clean subset."
+        )
+    return notes
+
+
+def effect(observed: float, fitted: float, power: float) -> tuple[str, float]:
+    """How far a value is from its fit, for people and in the data's units."""
+    if power != 1:
+        observed, fitted = (float(special.inv_boxcox(value, power)) for value in (observed, fitted))
+    gap = observed - fitted
+    if not math.isfinite(gap):
+        return "", math.nan
+    sign = "+" if gap > 0 else "-"
+    if power == 0 and fitted > 0:
+        return f"{sign}{amount(100 * abs(gap) / fitted, 2)}%", gap
+    return sign + amount(abs(gap)), gap
+
+
+def _doubt(finding: Finding) -> list[str]:
+    if len(finding.tally) == 1:
+        return []
+    (chosen, agreeing), *others = finding.tally
+    total = sum(count for _, count in finding.tally)
+    low, high = (pick(len(found) for found, _ in others) for pick in (min, max))
+    if high == 0:
+        instead = "none"
+    elif low == high:
+        instead = f"a different {low:,}" if low == len(chosen) else counted(low, "outlier")
+    else:
+        instead = f"from {low:,} to {high:,} outliers"
+    rest = "the other finds" if total - agreeing == 1 else "the others find"
+    return [
+        f"The answer depends on where the search starts: {agreeing} of {total} starts "
+        f"{'gives' if agreeing == 1 else 'give'} this one, and {rest} {instead}."
+    ]
+
+
+def _direction(events: list[Event], data: Dataset, model: str) -> str:
+    above, first = sum(event.size > 0 for event in events), events[0]
+    side, size = "above" if above else "below", f" ({first.effect})" if first.effect else ""
+    if len(events) == 1:
+        return f"It lies {side} {model}{size}."
+    if above in (0, len(events)):
+        sides = f"{'Both' if len(events) == 2 else 'All'} lie {side}"
+    else:
+        sides = (
+            f"{above:,} {'lies' if above == 1 else 'lie'} above and {len(events) - above:,} below"
+        )
+    return f"{sides} {model}; {data.labels[first.start - 1]} stands out most{size}."
+
+
+def _influence(design: Design, whole: Fit, clean: Fit, them: str) -> list[str]:
+    """The slope that the outliers move most, if they move any."""
+    labels = [label for term in design.terms for label in term.labels]
+    errors = np.maximum(clean.standard_errors, 1e-9 * design.scale[-1] / design.scale[:-1])
+    moves = (np.abs(whole.coefficients - clean.coefficients) / errors)[1:]
+    j = int(moves.argmax())
+    before, after = (amount(fit.coefficients[j + 1]) for fit in (whole, clean))
+    if moves[j] < _MOVED or before == after:
+        return [f"Leaving {them} out barely changes the slopes."]
+    return [f"Leaving {them} out moves the coefficient of {labels[j]} from {before} to {after}."]
+
+
+def _percent(fit: Fit) -> str:
+    return "over 99%" if fit.explained > 0.99 else f"{fit.explained:.0%}"
