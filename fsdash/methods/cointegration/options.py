@@ -1,0 +1,37 @@
+"""The options of the cointegration method."""
+
+from dataclasses import dataclass
+
+from fsdash.methods.multivariate.options import TableOptions
+from fsdash.methods.options import Treatment, choice, columns, number, option, treatments
+
+MOST_SERIES = 12
+MOST_LAGS = 12
+
+
+@dataclass(frozen=True)
+class CointegrationOptions(TableOptions):
+    rank: int | str = option(
+        "auto",
+        number(0, MOST_SERIES, whole=True, words=("auto",), offered=(0, 1, 2, 3, 4)),
+        "Rank",
+        "the number of long-run relations; auto follows the trace test",
+    )
+    lags: int | str = option(
+        "auto",
+        number(0, MOST_LAGS, whole=True, words=("auto",), offered=(0, 1, 2, 3, 4)),
+        "Lags",
+        "the number of lagged differences; auto follows the Hannan-Quinn criterion",
+    )
+    seasonal: bool = option(
+        False, choice(True, False), "Seasonal dummies", "whether to add centred seasonal dummies"
+    )
+    dummies: tuple[str, ...] = option(
+        (), columns(), "Dummy columns", "columns that enter every equation as dummies"
+    )
+    treat: tuple[Treatment, ...] = option(
+        (),
+        treatments("innovation", "additive", "level_shift", "patch"),
+        "Treated as dummies",
+        "events to model with dummies, such as innovation:17,additive:32",
+    )
