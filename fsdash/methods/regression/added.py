@@ -8,7 +8,6 @@ from fsdash.intake import Dataset
 from fsdash.methods.regression.design import result_design
 from fsdash.methods.result import Result
 from fsdash.models.regression.monitoring import added_t, plan_searches
-from fsdash.models.regression.start import DRAWS
 from fsdash.progress import Progress
 from fsdash.search.signal import first_regression_step
 
@@ -16,7 +15,7 @@ from fsdash.search.signal import first_regression_step
 def added_variables(data: Dataset, result: Result, progress: Progress) -> Tree:
     design = result_design(data, result)
     count, first = len(design.terms), first_regression_step(design.n, design.p)
-    plan = plan_searches(design, count, first, result.options["seed"], min(DRAWS, 10**4 // count))
+    plan = plan_searches(design, count, first, result.options["seed"])
     curves = []
     for index, term in enumerate(design.terms):
         progress(index / count, f"Searching without {term.name}")

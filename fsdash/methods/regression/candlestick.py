@@ -114,7 +114,7 @@ def compare_models(
     held = frozenset(names.index(name) for name in forced if name in names)
     in_use = None if current is None else frozenset(i for i, t in enumerate(names) if t in current)
     first = max(n - max(n // 10, 2 * STARS), design.p + 3)
-    plan = plan_searches(design, 256, first, seed, _DRAWS)
+    plan = plan_searches(design, 256, first, seed)._replace(draws=_DRAWS, starts=1)
     models, screened = _models_to_search(design, held, plan, effort)
     models = list(dict.fromkeys([*models, *([] if in_use is None else [in_use])]))
     ends = np.array([curve.values for curve in _search(design, models, plan, progress, 0, 0.8)])

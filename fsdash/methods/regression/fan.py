@@ -9,7 +9,6 @@ from fsdash.methods.regression.design import power_of, result_design
 from fsdash.methods.result import Result
 from fsdash.models.regression.design import Design
 from fsdash.models.regression.monitoring import plan_searches, transformation_score
-from fsdash.models.regression.start import DRAWS
 from fsdash.progress import Progress, silent
 from fsdash.search.signal import first_regression_step
 
@@ -17,6 +16,7 @@ BAND = 2.58
 _POWERS = (1.0, 0.0, 0.5, -1.0, -0.5)  # the simplest first, since it wins a tie
 _FINER = (0.25, -0.25)
 _LARGE = 200
+_FINER_MARGIN = 0.25  # how much more of the search must support an unusual power
 _NOT_POSITIVE = "The response has values of 0 or less, so no log or power can be tried."
 
 
@@ -35,13 +35,13 @@ def fan_scores(
         return shared | {"powers": [], "best": None, "notes": [_NOT_POSITIVE]}
     preferred = [*dict.fromkeys([*_POWERS, *(_FINER if design.n >= _LARGE else ()), current])]
     first = first_regression_step(design.n, design.p)
-    plan = plan_searches(design, len(preferred), first, seed, DRAWS)
+    plan = plan_searches(design, len(preferred), first, seed)
     curves = {}
     for done, power in enumerate(preferred):
         progress(done / len(preferred), f"Trying the power {power:g}")
         curves[power] = transformation_score(design, values, power, plan)
     support = {power: _support(plan.reported, curve.values) for power, curve in curves.items()}
-    best = max(preferred, key=support.__getitem__)
+    best = max(preferred, key=lambda power: support[power] - _FINER_MARGIN * (power not in _POWERS))
     powers = sorted(preferred)
     return shared | {
         "powers": powers,

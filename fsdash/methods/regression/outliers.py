@@ -2,7 +2,7 @@
 
 from collections import Counter
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -10,10 +10,11 @@ from fsdash.arrays import BoolArray, FloatArray, IntArray
 from fsdash.models.regression.design import Design
 from fsdash.models.regression.search import regression_steps, search
 from fsdash.models.regression.start import robust_start
-from fsdash.progress import Progress, part
+from fsdash.progress import Progress, part, silent
 from fsdash.search.envelopes import Envelope, envelope_table, regression_envelope
 from fsdash.search.path import SearchPath
 from fsdash.search.signal import (
+    FEWEST_STEPS,
     Signal,
     final_part,
     find_signal,
@@ -21,11 +22,15 @@ from fsdash.search.signal import (
     refine_steps,
 )
 
-_MOST_STARTS = 10
-_WORK = 600_000_000  # starts times steps times units times (p + 10)
+_MOST_STARTS = 30
+_WORK = 100_000_000  # starts times steps times units times (p + 10)
+_DRAWS = (3000, 250)  # shared among the starts, and the fewest for one
 _MOST_REFINEMENTS = 3
 _EXACT = 1e-16  # a variance, on the scale of Design.columns
 _CLEAR_MAJORITY = 0.8
+_DISTINCT = 0.8
+
+Remedy = Literal["copies", "rounding"]
 
 
 class Outcome(NamedTuple):
@@ -39,29 +44,39 @@ class Outcome(NamedTuple):
 class Finding(NamedTuple):
     outcome: Outcome  # the one that most starts reach
     tally: list[tuple[tuple[int, ...], int]]  # each set of outliers and its starts, that one first
-    spread: bool  # whether tied responses were spread over their rounding intervals
+    remedy: Remedy | None  # what was done about ties, if they misled
 
 
 def find_outliers(design: Design, level: float, seed: int, progress: Progress) -> Finding:
     rng, envelope = np.random.default_rng(seed), _remembering(regression_envelope(design.p))
     outcomes = _from_many_starts(design, envelope, level, rng, progress)
-    if spread := _may_be_rounding(design, _commonest(outcomes)):
-        outcomes = _from_many_starts(_spread_ties(design, rng), envelope, level, rng, progress)
-    chosen = _commonest(outcomes)
-    path = replace(chosen.path, envelopes=envelope_table(envelope, chosen.path.steps, design.n))
+    chosen, remedy = _commonest(outcomes), None
+    if _may_be_ties(design, chosen) and (untied := _untie(design, rng)):
+        again = _from_many_starts(untied[1], envelope, level, rng, silent)
+        again = [_with_duplicates(design, outcome) for outcome in again]
+        if are_opposed(chosen.outliers, _commonest(again).outliers):
+            outcomes, chosen, remedy = again, _commonest(again), untied[0]
+    steps = chosen.path.steps
+    path = replace(chosen.path, envelopes=envelope_table(envelope, steps, int(steps[-1])))
     tally = Counter(outcome.outliers for outcome in outcomes).most_common()
-    return Finding(chosen._replace(path=path), tally, spread)
+    return Finding(chosen._replace(path=path), tally, remedy)
+
+
+def are_opposed(first: tuple[int, ...], second: tuple[int, ...]) -> bool:
+    """Whether two sets of outliers differ in more units than they share."""
+    return len(set(first) ^ set(second)) > len(set(first) & set(second))
 
 
 def _from_many_starts(
     design: Design, envelope: Envelope, level: float, rng: np.random.Generator, progress: Progress
 ) -> list[Outcome]:
     work = len(regression_steps(design.p, design.n)) * design.n * (design.p + 10)
-    count = min(max(_WORK // work, 1), _MOST_STARTS)
+    count = min(max(_WORK // work, 3 if work < 2 * _WORK else 1), _MOST_STARTS)
+    draws = max(_DRAWS[0] // count, _DRAWS[1])
     return [
         _from_start(
             design,
-            robust_start(design.columns, design.eligible, rng),
+            robust_start(design.columns, design.eligible, rng, draws),
             envelope,
             level,
             part(progress, index / count, (index + 1) / count),
@@ -85,8 +100,8 @@ def _from_start(
     if signal is None:
         return Outcome(path, (), exact)
     outside = design.eligible & ~path.subsets(path.row(signal.clean_size))
-    outliers = np.flatnonzero(_with_duplicates(design, outside)) + 1
-    return Outcome(replace(path, signal=signal.step), tuple(outliers.tolist()), exact)
+    outliers = tuple((np.flatnonzero(outside) + 1).tolist())
+    return _with_duplicates(design, Outcome(replace(path, signal=signal.step), outliers, exact))
 
 
 def _judge(path: SearchPath, p: int, envelope: Envelope, level: float) -> tuple[Signal | None, int]:
@@ -111,22 +126,33 @@ def _commonest(outcomes: list[Outcome]) -> Outcome:
     return max(agreeing, key=lambda outcome: signals[outcome.path.signal])
 
 
-def _with_duplicates(design: Design, outside: BoolArray) -> BoolArray:
+def _with_duplicates(design: Design, outcome: Outcome) -> Outcome:
     """A row that equals an outlier is one too."""
-    columns = design.columns
-    rows = {columns[:, i].tobytes() for i in np.flatnonzero(outside)}
-    suspects = design.eligible & ~outside & np.isin(columns[-1], columns[-1, outside])
-    found = outside.copy()
-    found[suspects] = [columns[:, i].tobytes() in rows for i in np.flatnonzero(suspects)]
-    return found
+    columns, indices = design.columns, np.array(outcome.outliers, np.int64) - 1
+    rows = {columns[:, i].tobytes() for i in indices}
+    suspects = np.flatnonzero(design.eligible & np.isin(columns[-1], columns[-1, indices]))
+    found = [i + 1 for i in suspects.tolist() if columns[:, i].tobytes() in rows]
+    return outcome._replace(outliers=tuple(found))
 
 
-def _may_be_rounding(design: Design, outcome: Outcome) -> bool:
-    """Counts and ratings enter in blocks of equal residuals, and each block can signal early."""
+def _may_be_ties(design: Design, outcome: Outcome) -> bool:
+    """Tied units enter in blocks of equal residuals, and each block can signal early."""
     signal, n = outcome.path.signal, design.n
-    if signal is None or signal >= final_part(n) or outcome.exact >= _CLEAR_MAJORITY * n:
-        return False
-    return 3 * len(np.unique(design.response[design.eligible])) <= n
+    return signal is not None and signal < final_part(n) and outcome.exact < _CLEAR_MAJORITY * n
+
+
+def _untie(design: Design, rng: np.random.Generator) -> tuple[Remedy, Design] | None:
+    """The same data without many ties, or None if they have few."""
+    responses, n = len(np.unique(design.response[design.eligible])), design.n
+    if responses > _DISTINCT * n:
+        return None
+    units = np.flatnonzero(design.eligible)
+    distinct = units[np.unique(design.columns[:, units], axis=1, return_index=True)[1]]
+    # Where responses tie only in rows that are alike throughout, those rows are copies.
+    if responses >= _DISTINCT * len(distinct) and len(distinct) > design.p + FEWEST_STEPS:
+        eligible = np.isin(np.arange(len(design.eligible)), distinct)
+        return "copies", replace(design, eligible=eligible)
+    return ("rounding", _spread_ties(design, rng)) if 3 * responses <= n else None
 
 
 def _spread_ties(design: Design, rng: np.random.Generator) -> Design:

@@ -8,13 +8,13 @@ from scipy import special
 from fsdash.intake import Dataset
 from fsdash.methods.regression.design import power_of, response_name
 from fsdash.methods.regression.options import RegressionOptions
-from fsdash.methods.regression.outliers import Finding
+from fsdash.methods.regression.outliers import Finding, are_opposed
 from fsdash.methods.result import Event
 from fsdash.methods.wording import amount, counted, listing, name_units
 from fsdash.models.regression.design import Design, Fit
 
 _MANY = 0.15  # a share of outliers that puts the model itself in doubt
-_MOVED = 1.0  # standard errors
+_MOVED = 0.1  # of a coefficient, and at least its standard error
 
 
 def verdict(
@@ -31,19 +31,22 @@ def verdict(
     predictors = listing(terms) if len(terms) <= 4 else counted(len(terms), "predictor")
     model = f"the regression of {response} on {predictors}"
     outliers, exact, n = finding.outcome.outliers, finding.outcome.exact, design.n
+    doubt = [_dependence(finding)] if _is_in_doubt(finding) else []
     if not outliers:
         quality = "is exact" if exact == n else f"explains {_percent(whole)} of the variation"
         headline = f"No outliers among the {n:,} observations."
-        return [headline, *_doubt(finding), f"T{model[1:]} {quality}."]
+        return [headline, *doubt, f"T{model[1:]} {quality}."]
     verb = "does" if len(outliers) == 1 else "do"
     sentences = [
         f"{len(outliers):,} of {n:,} observations {verb} not fit: "
         f"{name_units(data.labels, outliers)}.",
-        *_doubt(finding),
+        *doubt,
         _direction(events, data, model),
     ]
     if exact == n - len(outliers):
         sentences.append("The others fit it exactly.")
+    elif 2 * len(outliers) > n:
+        sentences.append("That is most of the data: read it as a sign that no one model fits all.")
     elif len(outliers) > _MANY * n:
         sentences.append("So many suggest a second group, a missing predictor or the wrong scale.")
     return sentences + _influence(design, whole, clean, "it" if len(outliers) == 1 else "them")
@@ -51,6 +54,8 @@ def verdict(
 
 def finding_notes(design: Design, finding: Finding) -> list[str]:
     notes, outcome = [], finding.outcome
+    if len(finding.tally) > 1 and not _is_in_doubt(finding):
+        notes.append(_dependence(finding))
     if outcome.exact == design.n:
         notes.append("The predictors give the response exactly, so there is nothing to test.")
     elif outcome.exact and outcome.exact == outcome.path.signal:
@@ -63,12 +68,17 @@ def finding_notes(design: Design, finding: Finding) -> list[str]:
             f"{outcome.exact:,} observations fit one equation exactly, as repeated or rounded "
             "values can. The test for outliers starts later, once the others outweigh them."
         )
-    if finding.spread:
+    if finding.remedy == "copies":
+        notes.append(
+            f"{design.n - outcome.path.steps[-1]:,} rows are exact copies of earlier ones, which "
+            "raises false alarms. The search took each row once; copies share its verdict."
+        )
+    if finding.remedy == "rounding":
         notes.append(
             "The response takes few different values, which can raise false alarms. For the "
             "search, each was moved at random within the interval that rounds to it."
         )
-    if len(outcome.path.steps) <= design.n - design.p:
+    if np.diff(outcome.path.steps).max() > 1:
         notes.append(
             "In so large a sample the search takes several units at a time early on, and one at a "
             "time near the end and around the last clean subset."
@@ -89,9 +99,15 @@ def effect(observed: float, fitted: float, power: float) -> tuple[str, float]:
     return sign + amount(abs(gap)), gap
 
 
-def _doubt(finding: Finding) -> list[str]:
-    if len(finding.tally) == 1:
-        return []
+def _is_in_doubt(finding: Finding) -> bool:
+    """An eighth of the starts give quite another answer, or a third differ at all."""
+    (chosen, agreeing), *others = finding.tally
+    total = agreeing + sum(count for _, count in others)
+    opposed = sum(count for found, count in others if are_opposed(found, chosen))
+    return 8 * opposed >= total or 3 * agreeing <= 2 * total
+
+
+def _dependence(finding: Finding) -> str:
     (chosen, agreeing), *others = finding.tally
     total = sum(count for _, count in finding.tally)
     low, high = (pick(len(found) for found, _ in others) for pick in (min, max))
@@ -102,10 +118,10 @@ def _doubt(finding: Finding) -> list[str]:
     else:
         instead = f"from {low:,} to {high:,} outliers"
     rest = "the other finds" if total - agreeing == 1 else "the others find"
-    return [
-        f"The answer depends on where the search starts: {agreeing} of {total} starts "
-        f"{'gives' if agreeing == 1 else 'give'} this one, and {rest} {instead}."
-    ]
+    tally = f"{agreeing} of {total} starts {'gives' if agreeing == 1 else 'give'} this answer"
+    if _is_in_doubt(finding):
+        return f"The verdict depends on where the search starts: {tally}, and {rest} {instead}."
+    return f"{tally}; {rest} {instead}."
 
 
 def _direction(events: list[Event], data: Dataset, model: str) -> str:
@@ -126,10 +142,11 @@ def _influence(design: Design, whole: Fit, clean: Fit, them: str) -> list[str]:
     """The slope that the outliers move most, if they move any."""
     labels = [label for term in design.terms for label in term.labels]
     errors = np.maximum(clean.standard_errors, 1e-9 * design.scale[-1] / design.scale[:-1])
-    moves = (np.abs(whole.coefficients - clean.coefficients) / errors)[1:]
+    change = np.abs(whole.coefficients - clean.coefficients)
+    moves = np.where(change > _MOVED * np.abs(clean.coefficients), change / errors, 0)[1:]
     j = int(moves.argmax())
     before, after = (amount(fit.coefficients[j + 1]) for fit in (whole, clean))
-    if moves[j] < _MOVED or before == after:
+    if moves[j] < 1 or before == after:
         return [f"Leaving {them} out barely changes the slopes."]
     return [f"Leaving {them} out moves the coefficient of {labels[j]} from {before} to {after}."]
 

@@ -13,11 +13,13 @@ from fsdash.arrays import BoolArray, FloatArray, IntArray
 from fsdash.models.regression.design import Design, centre_and_scale
 from fsdash.models.regression.factor import NEGLIGIBLE, Sums, follow
 from fsdash.models.regression.search import search
-from fsdash.models.regression.start import robust_start
+from fsdash.models.regression.start import DRAWS, robust_start
 from fsdash.search.loop import schedule
+from fsdash.search.path import SearchPath
 
 _WORK = 1_500_000_000  # searches times steps times units times (columns + 10)
 _FEWEST_STEPS = 60
+_MOST_STARTS = 15
 
 
 class Plan(NamedTuple):
@@ -26,7 +28,8 @@ class Plan(NamedTuple):
     steps: IntArray  # shared by them all, from the size of the largest model on
     first: int  # the first step reported
     seed: int
-    draws: int
+    draws: int  # for each start
+    starts: int = 1  # of each search, of which the most typical is kept
 
     @property
     def reported(self) -> IntArray:
@@ -38,11 +41,19 @@ class Curve(NamedTuple):
     last_entry: IntArray  # (n,) in the search behind it
 
 
-def plan_searches(design: Design, count: int, first: int, seed: int, draws: int) -> Plan:
-    """Every step if this many searches can afford it; else wider steps until near the end."""
+def plan_searches(design: Design, count: int, first: int, seed: int) -> Plan:
+    """What `count` searches can afford: several starts each, every step, or wider early steps."""
     most = max(_WORK // (count * design.n * (design.p + 10)), _FEWEST_STEPS)
+    one_start = design.n + DRAWS * design.p**2 // design.n  # in steps
+    starts = min(max(most // (4 * one_start), 1), _MOST_STARTS)
     steps = schedule(design.p, design.n, most, most // 3)
-    return Plan(steps, min(max(first, design.p + 3), design.n), seed, draws)
+    return Plan(
+        steps,
+        min(max(first, design.p + 3), design.n),
+        seed,
+        min(DRAWS, 20 * DRAWS // count),
+        starts,
+    )
 
 
 def transformation_score(design: Design, positive: FloatArray, power: float, plan: Plan) -> Curve:
@@ -108,8 +119,17 @@ def _along_search(
 ) -> tuple[Sums, BoolArray, IntArray]:
     """Search with the first p columns, and follow that search with all of them."""
     model = columns[[*range(p), -1]]
-    start = robust_start(model, eligible, np.random.default_rng(plan.seed), plan.draws)
+    rng = np.random.default_rng(plan.seed)
+    starts = [robust_start(model, eligible, rng, plan.draws) for _ in range(plan.starts)]
     steps = np.concatenate([np.arange(p, plan.steps[0]), plan.steps])
-    path = search(model, eligible, start, steps, tested=False)
+    path = _most_typical([search(model, eligible, start, steps, tested=False) for start in starts])
     subsets = path.subsets(slice(-len(plan.reported), None))
     return follow(columns, subsets), subsets, path.last_entry
+
+
+def _most_typical(paths: list[SearchPath]) -> SearchPath:
+    """The search that shares the most subsets with the others over its second half."""
+    if len(paths) == 1:
+        return paths[0]
+    late = np.array([path.members[len(path.steps) // 2 :] for path in paths])
+    return paths[int(np.argmax([(late == own).all(2).sum() for own in late]))]
