@@ -170,6 +170,17 @@ def transform_option(default: str) -> Any:
     return option(default, kind, "Transform", "auto, none, log or a Box-Cox power")
 
 
+def power_of(transform: str | float) -> float:
+    """The Box-Cox power of a resolved transform."""
+    return {"none": 1.0, "log": 0.0}[transform] if isinstance(transform, str) else transform
+
+
+def transform_of(power: float) -> str | float:
+    """A power as the option `transform` spells it."""
+    spellings: dict[float, str] = {1.0: "none", 0.0: "log"}
+    return spellings.get(power, power)
+
+
 def level_option(default: float) -> Any:
     kind = number(1e-9, 0.5, offered=(0.001, 0.01, 0.05, 0.1))
     return option(default, kind, "False-alarm level", "the chance of any false alarm in clean data")

@@ -25,6 +25,10 @@ def listing(items: Sequence[str], most: int = 6) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
+def quoted(names: Sequence[str]) -> str:
+    return listing([f"“{name}”" for name in names])
+
+
 def runs(units: Iterable[int]) -> list[tuple[int, int]]:
     """The first and last of each stretch of consecutive units."""
     found: list[tuple[int, int]] = []
