@@ -1,6 +1,7 @@
 """Bytes to Dataset: encodings, layouts, dates and numbers."""
 
 from fsdash.intake.dataset import Dataset
+from fsdash.intake.frames import as_dataset
 from fsdash.intake.limits import (
     MAX_BYTES,
     MAX_SERIES_POINTS,
@@ -12,7 +13,7 @@ from fsdash.intake.limits import (
     check_table_size,
 )
 from fsdash.intake.options import READ_OPTIONS, Question, ReadOption
-from fsdash.intake.reader import as_dataset, read
+from fsdash.intake.reader import read
 
 __all__ = [
     "MAX_BYTES",

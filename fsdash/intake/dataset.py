@@ -12,7 +12,7 @@ import pandas as pd
 from fsdash.arrays import FloatArray
 from fsdash.codec import pack, plain, unpack
 from fsdash.errors import InputError
-from fsdash.intake.frequency import frequency_name
+from fsdash.intake.dates.periods import frequency_name
 from fsdash.intake.phrases import counted, quoted, some
 
 
@@ -45,6 +45,16 @@ class Dataset:
     @property
     def numeric_columns(self) -> list[str]:
         return [name for name, dtype in self.frame.dtypes.items() if dtype == np.float64]
+
+    @property
+    def series_columns(self) -> list[str]:
+        """The numeric columns, less an undated table's first if it only counts: t, an id."""
+        names = self.numeric_columns
+        if self.dates is not None or len(names) < 2 or len(self) < 4:
+            return names
+        steps = np.diff(self.numbers(names[0]) / 2)
+        counts = steps[0] > 0 and np.allclose(steps, steps[0], rtol=0.02, atol=0)
+        return names[1:] if counts else names
 
     @property
     def summary(self) -> str:

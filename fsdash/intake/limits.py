@@ -61,3 +61,9 @@ def check_table_size(rows: int, columns: int = 1) -> None:
             f"The analysis would use {columns:,} columns, over the limit of "
             f"{MAX_TABLE_COLUMNS}. Choose fewer columns."
         )
+
+
+def check_date_count(distinct: int, aggregating: bool) -> None:
+    """Refuse before the dates are parsed. The margin is for totals and coarser periods."""
+    if distinct > (1_000_000 if aggregating else 1.2 * MAX_TABLE_ROWS):
+        check_table_size(distinct)

@@ -63,14 +63,14 @@ READ_OPTIONS = (
     ReadOption(
         "duplicates",
         "Repeated dates",
-        "what to keep of several values in one period",
-        ("first", "last", "mean", "sum"),
+        "what to make of several values in one period; keep reads all rows by position",
+        ("first", "last", "mean", "sum", "keep"),
     ),
     ReadOption(
         "frequency",
         "Frequency",
-        "Y, Q, M, W, D, B (Monday to Friday), h, or a multiple such as 6M or 15min",
-        ("Y", "Q", "M", "W", "D", "B", "h"),
+        "Y, Q, M, W, D, B (Monday to Friday), h, a multiple such as 6M or 15min, or none",
+        ("Y", "Q", "M", "W", "D", "B", "h", "none"),
         True,
     ),
     ReadOption("start", "Start", "the first period of undated rows, such as 2019-01", (), True),

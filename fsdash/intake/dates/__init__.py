@@ -1,0 +1,1 @@
+"""From the spelling of one date to the calendar of a series."""

@@ -1,0 +1,152 @@
+"""Tell the format from the content, and open it as sheets of cells."""
+
+import gzip
+import io
+import lzma
+import re
+import zipfile
+import zlib
+from typing import NamedTuple
+
+import pyarrow as pa
+
+from fsdash.errors import InputError
+from fsdash.intake.dataset import find_name
+from fsdash.intake.formats.delimited import delimited_grid
+from fsdash.intake.formats.encoding import decode
+from fsdash.intake.formats.json_tables import json_grid
+from fsdash.intake.formats.workbook import workbook_grids
+from fsdash.intake.frames import frame_grid
+from fsdash.intake.grid import Grid
+from fsdash.intake.limits import MAX_BYTES, check_cells, check_file_size, check_unpacked_size
+from fsdash.intake.phrases import quoted
+from fsdash.intake.reading import Reading
+
+_OTHER_FORMATS = {
+    b"%PDF": "a PDF document",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+    b"GIF8": "a picture",
+    b"{\\rtf": "a text document",
+    b"<stata_dta>": "a Stata file",
+    b"$FL2": "an SPSS file",
+    b"SQLite format": "a database",
+    b"ARROW1": "an Arrow file",
+    b"7z\xbc\xaf": "a 7z archive",
+    b"Rar!": "a RAR archive",
+}
+_WAY_OUT = "Save the table as CSV or xlsx, or copy its cells and paste them."
+_DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    lzma.LZMAError,
+    OSError,
+    EOFError,
+    RuntimeError,
+    ValueError,
+    OverflowError,
+)
+
+
+class Sheet(NamedTuple):
+    name: str
+    grid: Grid
+    reading: Reading
+
+
+def open_sheets(content: bytes, reading: Reading) -> list[Sheet]:
+    if content.startswith(b"\x1f\x8b"):
+        content = _gunzip(content)
+    if content.startswith(b"PK\x03\x04") and (member := _archived_file(content, reading)):
+        return [Sheet("", _single_grid(member, reading), reading)]
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        sheets = []
+        for name, grid in workbook_grids(content, reading).items():
+            sheets.append(Sheet(name, grid, reading.branch()))
+            sheets[-1].reading.used["sheet"] = name
+        return sheets
+    return [Sheet("", _single_grid(content, reading), reading)]
+
+
+def _single_grid(content: bytes, reading: Reading) -> Grid:
+    if content.startswith(b"PAR1"):
+        return _parquet_grid(content)
+    for start, kind in _OTHER_FORMATS.items():
+        if content.startswith(start):
+            raise InputError(f"The file is {kind}, which cannot be read. {_WAY_OUT}")
+    text = decode(content, reading)
+    if re.match(r"\s*<(\?xml|!doctype|html|table|head|meta|body|div)\b", text[:1000], re.I):
+        raise InputError(f"The file is a web page or XML, whatever its name says. {_WAY_OUT}")
+    if re.match(r'\s*(\{\s*["}]|\[\s*[-\d"\[\]{nN])', text[:1000]) and (grid := json_grid(text)):
+        return grid
+    return delimited_grid(text, reading)
+
+
+def _gunzip(content: bytes) -> bytes:
+    try:
+        unpacked = gzip.GzipFile(fileobj=io.BytesIO(content)).read(MAX_BYTES + 1)
+    except _DAMAGE:
+        raise InputError("The compressed file is damaged. Download or pack it again.") from None
+    check_file_size(len(unpacked))
+    return unpacked
+
+
+def _archived_file(content: bytes, reading: Reading) -> bytes | None:
+    """The data file in a zip archive, or None if the archive is a workbook."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            check_unpacked_size(sum(entry.file_size for entry in archive.infolist()))
+            if {"[Content_Types].xml", "mimetype", "xl/workbook.xml"} & set(archive.namelist()):
+                return None
+            with archive.open(_member(archive, reading)) as file:
+                unpacked = file.read(MAX_BYTES + 1)
+    except InputError:
+        raise
+    except _DAMAGE:
+        raise InputError(
+            "The workbook or archive is damaged or has a password. Save or download it again."
+        ) from None
+    check_file_size(len(unpacked))
+    return unpacked or b"\n"
+
+
+def _member(archive: zipfile.ZipFile, reading: Reading) -> str:
+    sizes = {
+        entry.filename: entry.file_size
+        for entry in archive.infolist()
+        if re.search(r"\.(csv|tsv|txt|dat|json|parquet)$", entry.filename, re.I)
+        and not entry.filename.startswith("__MACOSX")
+    }
+    if not sizes:
+        raise InputError("The zip archive holds no CSV, JSON or Parquet file. Unpack it first.")
+    reading.choices["sheet"] = tuple(sizes)
+    if reading.options.sheet is not None:
+        name = find_name(reading.options.sheet, list(sizes), {}, "file")
+    else:
+        name = max(sizes, key=lambda name: (not re.search("(?i)meta|readme", name), sizes[name]))
+        if len(sizes) > 1:
+            reading.note(f"{quoted(name)} was read. Set the option sheet to read another file.")
+    reading.used["sheet"] = name
+    return name
+
+
+def _parquet_grid(content: bytes) -> Grid:
+    import pyarrow.parquet as parquet  # slow to import, and seldom needed
+
+    try:
+        shape = parquet.read_metadata(pa.BufferReader(content))
+        check_cells(shape.num_rows, shape.num_columns)
+        groups = (shape.row_group(group) for group in range(shape.num_row_groups))
+        check_unpacked_size(sum(group.total_byte_size for group in groups))
+        batches, size = [], 0
+        file = parquet.ParquetFile(pa.BufferReader(content))
+        for batch in file.iter_batches(4096, use_threads=False):
+            batches.append(batch)
+            check_unpacked_size(size := size + batch.nbytes)
+        table = pa.Table.from_batches(batches, file.schema_arrow)
+        table.validate(full=True)
+        return frame_grid(table.to_pandas(use_threads=False))
+    except InputError:
+        raise
+    except (pa.ArrowException, LookupError, TypeError, AttributeError, AssertionError, *_DAMAGE):
+        raise InputError("The Parquet file is damaged. Export it again.") from None

@@ -1,0 +1,128 @@
+"""From a grid of cells to a Dataset, whatever its layout."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fsdash.arrays import IntArray
+from fsdash.errors import InputError
+from fsdash.intake.crosstab import grid_table, wide_table
+from fsdash.intake.dataset import Dataset
+from fsdash.intake.dates.stamps import read_stamps
+from fsdash.intake.grid import Grid
+from fsdash.intake.header import unique_names
+from fsdash.intake.long import dated_table, find_timing, undated_table
+from fsdash.intake.options import READ_OPTIONS, Question
+from fsdash.intake.phrases import quoted
+from fsdash.intake.reading import Reading
+from fsdash.intake.records import Records, by_position
+from fsdash.intake.series import as_series
+from fsdash.intake.table import Table
+from fsdash.intake.values import read_values
+
+_LAYOUT_NEEDS = {
+    "wide": "a row of periods with numbers under it",
+    "grid": "years along one side and months or quarters along the other",
+}
+
+
+def read_grid(grid: Grid, reading: Reading) -> Dataset:
+    if not grid.codes.size:
+        raise InputError("The file is empty: it has no data rows.")
+    if len(grid.rows) == 1 and (grid.named or not grid.numeric.any()):
+        raise InputError("The file has a header but no data rows.")
+    if not grid.numeric.any():
+        start = quoted(" ".join(grid.row(min(1, len(grid.rows) - 1))))
+        raise InputError(
+            f"The file has no data rows with numbers; it goes on {start}. "
+            "If there are numbers, set the option separator or encoding."
+        )
+    options = reading.options
+    undated = options.date_column == "none" or options.frequency == "none"
+    undated = undated or options.duplicates == "keep"
+    if options.layout in _LAYOUT_NEEDS or not (
+        options.layout or options.date_column or reading.typed
+    ):
+        crossed = reading.branch()
+        if table := _crosstab(grid, crossed):
+            return _dataset(replace(table, dates=None) if undated else table, crossed)
+    return _long(grid, reading, undated)
+
+
+def _crosstab(grid: Grid, reading: Reading) -> Table | None:
+    layout = reading.options.layout
+    table = grid_table(grid, reading) if layout != "wide" else None
+    if table is None and layout != "grid":
+        table = wide_table(grid, reading)
+        if table is not None and layout is None and _dates_run_down(grid, table, reading):
+            return None
+    if table is None and layout is not None:
+        raise InputError(f"The layout {layout} needs {_LAYOUT_NEEDS[layout]}, and none was found.")
+    return table
+
+
+def _dates_run_down(grid: Grid, wide: Table, reading: Reading) -> bool:
+    """With dates both ways, as in a table of vintages, the rows are the observations."""
+    timing = find_timing(grid, reading.branch())
+    if timing is None or grid.columns[timing.columns[0]] in wide.places:
+        return False
+    return timing.columns[0] == 0 and len(timing.cells.texts) >= len(wide.names) > 3
+
+
+def _long(grid: Grid, reading: Reading, undated: bool) -> Dataset:
+    timing = find_timing(grid, reading, wanted=not undated)
+    if timing is not None:
+        dated = reading.branch()
+        try:
+            return _dataset(dated_table(grid, timing, dated), dated)
+        except Question as question:
+            # Bare years that repeat or scatter are an ordinary variable, such as a car's year.
+            if (
+                timing.certain
+                or question.option in ("decimal", "date_order")
+                or _mostly_single(grid, timing.cells.position, question)
+            ):
+                raise
+            reading.note(
+                f"{quoted(reading.used['date_column'])} does not date the rows one by one, so "
+                "they were read by position. Set the option date_column to use it as the date."
+            )
+    reading.used["date_column"] = "none"
+    return _dataset(undated_table(grid, reading), reading)
+
+
+def _mostly_single(grid: Grid, position: IntArray, question: Question) -> bool:
+    """Whether the dates are in order but for a slip, which the user should hear of."""
+    rows = position[grid.numeric.any(axis=1)]
+    return question.option != "frequency" and len(np.unique(rows)) >= 0.8 * len(rows)
+
+
+def _dataset(table: Table, reading: Reading) -> Dataset:
+    stamps = None if table.dates is None else read_stamps(table.dates, table.place, reading)
+    numbers, text = read_values(table, reading)
+    implied = unique_names(
+        [*table.names, *table.groups], range(len(table.names) + len(table.groups))
+    )[len(table.names) :]
+    text |= dict(zip(implied, table.groups.values(), strict=True))
+    keys = {
+        name: tuple(key for key in others if key != name)
+        for name, others in zip(table.names, table.keys, strict=True)
+    }
+    records = Records(
+        numbers, text, table.names, table.places, table.along, keys, implied, table.all_series
+    )
+    if stamps is None:
+        return finished(by_position(records, reading, table.row_names), reading)
+    return finished(as_series(records, stamps, reading), reading)
+
+
+def finished(data: Dataset, reading: Reading) -> Dataset:
+    """Attach the account of how the data were read."""
+    used = reading.used | {"column": data.column, "frequency": data.frequency}
+    choices = reading.choices | {"column": tuple(data.numeric_columns)}
+    return replace(
+        data,
+        notes=tuple(reading.notes),
+        reading={o.name: value for o in READ_OPTIONS if (value := used.get(o.name)) is not None},
+        choices={o.name: choices[o.name] for o in READ_OPTIONS if choices.get(o.name)},
+    )
