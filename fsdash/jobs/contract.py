@@ -18,17 +18,26 @@ class Task:
     view: str | None = None
 
 
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """A few series to screen: every column of each part. Its result is {"findings": [...]}."""
+
+    parts: tuple[Dataset, ...]
+    options: Tree  # of the method "series"
+
+
 @dataclass(frozen=True)
 class Status:
     state: Literal["queued", "running", "done", "failed", "cancelled", "unknown"]
     share: float = 0.0
     message: str = ""  # the stage while it waits or runs, the cause when it has failed
+    can_retry: bool = True  # False when the method refused the input
 
 
 class Jobs(Protocol):
     """A visitor reaches only the jobs that they submitted: any other key is unknown."""
 
-    def submit(self, task: Task, visitor: str) -> str:
+    def submit(self, task: Task | Batch, visitor: str) -> str:
         """Return the job's key. Identical tasks share one job, and a failed one runs again.
 
         Raises InputError when a limit refuses it.
@@ -42,6 +51,9 @@ class Jobs(Protocol):
 
     def cancel(self, key: str, visitor: str) -> None:
         """Withdraw this visitor; the job stops when nobody else waits for it."""
+
+    def forget(self, visitor: str) -> None:
+        """Drop the cached results that were computed for this visitor."""
 
     def is_warm(self) -> bool:
         """False while the workers compile or load their kernels."""

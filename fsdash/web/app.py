@@ -49,7 +49,7 @@ def create_app(settings: Settings | None = None) -> Dash:
     server.add_url_rule(f"{prefix}plotly.min.js", view_func=_plotly_script)
     for path in {"/healthz", f"{prefix}healthz"}:
         server.add_url_rule(path, view_func=_health)
-    hosting.protect(server, settings)
+    hosting.protect(server, settings, app.csp_hashes())
     return app
 
 

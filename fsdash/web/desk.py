@@ -72,13 +72,14 @@ class Desk:
 
     def delete(self, upload: str) -> None:
         self.store.delete_upload(visitor(), upload)
+        self.jobs.forget(visitor())
         self._read.cache_clear()
 
     def _outcome(self, task: Task) -> Any:
         key = self.jobs.submit(task, visitor())
         status = self.jobs.status(key, visitor(), _PATIENCE)
         if status.state == "failed":
-            raise JobFailed(status.message)
+            raise (JobFailed if status.can_retry else InputError)(status.message)
         if status.state != "done":
             raise Pending(key)
         outcome = self.jobs.result(key, visitor())

@@ -1,0 +1,71 @@
+"""The inside of a local worker process. It imports NumPy only after `start` has run."""
+
+import ctypes
+import multiprocessing
+import os
+import signal
+import threading
+
+from fsdash.jobs.pool import Outcome
+
+_THREAD_VARIABLES = ("OMP", "OPENBLAS", "MKL", "NUMBA")
+
+
+class Slate(ctypes.Structure):
+    """Memory that a worker shares with its server."""
+
+    _fields_ = (
+        ("has_started", ctypes.c_bool),
+        ("must_stop", ctypes.c_bool),
+        ("share", ctypes.c_double),
+        ("stage", ctypes.c_char * 200),
+    )
+
+
+_slate = Slate()
+
+
+def use_one_thread() -> None:
+    """The workers fill the cores already."""
+    os.environ.update({f"{name}_NUM_THREADS": "1" for name in _THREAD_VARIABLES})
+    os.environ["VECLIB_MAXIMUM_THREADS"] = "1"
+
+
+def start(slate: Slate) -> None:
+    global _slate
+    _slate = slate
+    use_one_thread()
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)  # a Python handler would wait for the kernel
+    threading.Thread(target=_end_with_server, daemon=True).start()
+
+
+def run(order: bytes) -> Outcome:
+    _slate.has_started = True
+    from fsdash.jobs.orders import execute
+
+    return execute(order, _report)
+
+
+def load(method: str) -> None:
+    from fsdash.jobs import kernels, orders  # noqa: F401
+
+    kernels.load(method)
+
+
+def compile_once(method: str, is_urgent: bool) -> None:
+    from fsdash.jobs import kernels
+
+    if not is_urgent and hasattr(os, "nice"):
+        os.nice(max(0, 10 - os.nice(0)))
+    kernels.compile_once(method)
+
+
+def _report(share: float, stage: str) -> bool:
+    _slate.share, _slate.stage = share, stage.encode()[:200]
+    return not _slate.must_stop
+
+
+def _end_with_server() -> None:
+    if server := multiprocessing.parent_process():
+        server.join()
+        os._exit(1)

@@ -1,0 +1,88 @@
+"""Which code this is, and whether its kernels have been compiled.
+
+`python -m fsdash.jobs.kernels` compiles them all ahead of time.
+"""
+
+import hashlib
+import os
+import sqlite3
+import sys
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+import platformdirs
+from llvmlite import binding
+
+from fsdash import methods
+from fsdash.resources import PACKAGE
+
+_LIBRARIES = ("numba", "numpy", "pandas", "scipy", "statsmodels")
+
+
+@cache
+def code_version() -> str:
+    """A digest of everything that a result depends on, besides its data and options."""
+    digest = hashlib.sha256(" ".join(map(version, _LIBRARIES)).encode())
+    sources = [PACKAGE / "codec.py", PACKAGE / "compiled.py", PACKAGE / "jobs" / "findings.py"]
+    for folder in ("methods", "models", "search"):
+        sources += sorted((PACKAGE / folder).rglob("*.*"))
+    for source in sources:
+        if "__pycache__" not in source.parts:
+            digest.update(source.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+def load(method: str) -> None:
+    """Run each of a method's kernels once, which reads it from disk or else compiles it."""
+    methods.load(method).warm()
+
+
+def is_compiled(method: str) -> bool:
+    try:
+        return (_folder() / f"{method}.compiled").read_text() == _stamp()
+    except OSError:
+        return False
+
+
+def compile_once(method: str) -> None:
+    """Another process that is at it already is waited for, not raced."""
+    with _exclusive(_folder() / f"{method}.lock"):
+        if not is_compiled(method):
+            load(method)
+            with suppress(OSError):
+                (_folder() / f"{method}.compiled").write_text(_stamp())
+
+
+@cache
+def _stamp() -> str:
+    """numba compiles again for another Python or another processor."""
+    processor = os.environ.get("NUMBA_CPU_NAME") or binding.get_host_cpu_features().flatten()
+    return f"{code_version()} {sys.version} {PACKAGE} {processor}"
+
+
+@cache
+def _folder() -> Path:
+    """Beside numba's own files, so that both are deleted together."""
+    chosen = os.environ.get("NUMBA_CACHE_DIR")
+    folder = Path(chosen) if chosen else PACKAGE / "__pycache__"
+    with suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+    if os.access(folder, os.W_OK):
+        return folder
+    return platformdirs.user_cache_path("fsdash", False, ensure_exists=True)
+
+
+@contextmanager
+def _exclusive(path: Path) -> Iterator[None]:
+    """SQLite's file lock works on every system, and ends with the process that holds it."""
+    with closing(sqlite3.connect(path, timeout=600, isolation_level=None)) as lock:
+        lock.executescript("PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE")
+        yield
+
+
+if __name__ == "__main__":
+    for name in methods.NAMES:
+        compile_once(name)

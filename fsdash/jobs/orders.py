@@ -1,0 +1,86 @@
+"""A task as bytes, and carrying it out. Both back ends run `execute` in their workers."""
+
+import hashlib
+import json
+from collections.abc import Callable
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from fsdash import methods
+from fsdash.codec import Tree, pack, unpack
+from fsdash.errors import InputError
+from fsdash.intake.dataset import Dataset, pack_dataset, unpack_dataset
+from fsdash.jobs.contract import Batch, Task
+from fsdash.jobs.disk import log
+from fsdash.jobs.findings import UNEXPECTED, examine
+from fsdash.jobs.kernels import code_version
+from fsdash.jobs.pool import STOPPED, Outcome
+from fsdash.methods.result import RECORDS, Result
+from fsdash.progress import Progress
+
+_data_digests: WeakKeyDictionary[Dataset, str] = WeakKeyDictionary()
+
+
+class _Stop(BaseException):
+    """Not an Exception, so that no method takes it for a failed fit and carries on."""
+
+
+def digest(task: Task | Batch) -> str:
+    """The same for the same data, options and code."""
+    parts, request = _split(task)
+    for data in parts:
+        if data not in _data_digests:
+            _data_digests[data] = hashlib.sha256(pack_dataset(data)).hexdigest()
+    described = json.dumps([request, [_data_digests[data] for data in parts]], sort_keys=True)
+    return hashlib.sha256(described.encode()).hexdigest()
+
+
+def write_order(task: Task | Batch, analysis: bytes | None = None) -> bytes:
+    """A view is spared the analysis if it is given."""
+    parts, request = _split(task)
+    packed = [np.frombuffer(pack_dataset(data), np.uint8) for data in parts]
+    return pack(request | {"parts": packed, "analysis": np.frombuffer(analysis or b"", np.uint8)})
+
+
+def execute(order: bytes, report: Callable[[float, str], bool]) -> Outcome:
+    """`report` hears of the progress and says whether to go on."""
+
+    def progress(share: float, stage: str) -> None:
+        if not report(min(share, 1.0) if share > 0 else 0.0, stage):
+            raise _Stop
+
+    try:
+        request = unpack(order)
+        if request["version"] != code_version():
+            message = "The server and its workers run different versions of fsdash. Tell its host."
+            return Outcome("failed", message=message)
+        return Outcome("done", pack(_compute(request, progress)))
+    except _Stop:
+        return STOPPED
+    except InputError as error:
+        return Outcome("refused", message=str(error))
+    except MemoryError:
+        return Outcome("failed", message="The analysis ran out of memory. Try fewer rows.")
+    except Exception:
+        log.exception("A job failed")
+        return Outcome("failed", message=UNEXPECTED)
+
+
+def _split(task: Task | Batch) -> tuple[tuple[Dataset, ...], Tree]:
+    request = {"version": code_version(), "options": task.options}
+    if isinstance(task, Batch):
+        return task.parts, request
+    return (task.data,), request | {"method": task.method, "view": task.view}
+
+
+def _compute(request: Tree, progress: Progress) -> Result | Tree:
+    parts = [unpack_dataset(packed.tobytes()) for packed in request["parts"]]
+    if "method" not in request:
+        return {"findings": examine(parts, request["options"], progress)}
+    if request["analysis"].size:
+        result = unpack(request["analysis"].tobytes(), RECORDS)
+    else:
+        result = methods.run(parts[0], request["method"], request["options"], progress)
+    view = request["view"]
+    return result if view is None else methods.view(parts[0], result, view, progress)

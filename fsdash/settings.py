@@ -1,0 +1,93 @@
+"""What a host can set. Each field has an environment variable: FSDASH_ and its name."""
+
+import math
+import os
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import platformdirs
+
+from fsdash.errors import InputError
+
+
+def _default_workers() -> int:
+    """At least two, so that one long job leaves a worker free; each takes some 300 MB."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return max(2, min(cores or 2, 4))
+
+
+@dataclass(frozen=True)
+class Settings:
+    home: Path = field(default_factory=lambda: platformdirs.user_data_path("fsdash", False))
+    url_prefix: str = "/"  # begins and ends with a slash
+    proxies: int = 0  # how many stand in front, and may be believed about the host and scheme
+    password: str | None = field(default=None, repr=False)
+    retention_days: float | None = None  # None keeps uploads and links until they are deleted
+    broker_url: str | None = field(default=None, repr=False)
+    workers: int = field(default_factory=_default_workers)  # of each server process
+    job_seconds: float = 600
+    jobs_per_visitor: int = 24
+    queue_length: int = 200
+    cache_megabytes: float = 1024
+    disk_megabytes: float = 10240  # all uploads and links
+    visitor_megabytes: float = 1024  # one visitor's uploads and links
+
+    @classmethod
+    def from_environment(cls, environment: Mapping[str, str] = os.environ) -> "Settings":
+        """A variable that is empty counts as not set."""
+        given = {}
+        for name, (parse, expected) in _PARSERS.items():
+            variable = f"FSDASH_{name.upper()}"
+            if text := environment.get(variable):
+                try:
+                    given[name] = parse(text)
+                except ValueError:
+                    raise InputError(f"{variable} must be {expected}.") from None
+        return cls(**given)
+
+
+def _prefix(text: str) -> str:
+    parts = [part for part in text.split("/") if part]
+    if not all(re.fullmatch(r"[\w~-][\w.~-]*", part, re.ASCII) for part in parts):
+        raise ValueError
+    return "/".join(["", *parts, ""])
+
+
+def _broker(text: str) -> str:
+    if not text.startswith(("redis://", "rediss://")):
+        raise ValueError
+    return text
+
+
+def _positive(text: str) -> float:
+    if not 0 < float(text) < math.inf:
+        raise ValueError
+    return float(text)
+
+
+def _whole(text: str, least: int = 1) -> int:
+    if int(text) < least:
+        raise ValueError
+    return int(text)
+
+
+_AMOUNT = (_positive, "a number above 0")
+_COUNT = (_whole, "a whole number above 0")
+_PARSERS: dict[str, tuple[Callable[[str], Any], str]] = {
+    "home": (lambda text: Path(text).expanduser().absolute(), "a folder"),
+    "url_prefix": (_prefix, "a path of letters and digits, such as /tools/fsdash/"),
+    "proxies": (lambda text: _whole(text, 0), "a whole number, 0 or more"),
+    "password": (str, "text"),
+    "retention_days": _AMOUNT,
+    "broker_url": (_broker, "the URL of a Redis server, such as redis://localhost:6379/0"),
+    "workers": _COUNT,
+    "job_seconds": _AMOUNT,
+    "jobs_per_visitor": _COUNT,
+    "queue_length": _COUNT,
+    "cache_megabytes": _AMOUNT,
+    "disk_megabytes": _AMOUNT,
+    "visitor_megabytes": _AMOUNT,
+}

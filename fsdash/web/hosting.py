@@ -1,0 +1,147 @@
+"""What a server needs before strangers use it: who is who, limits, and security headers."""
+
+import hmac
+import re
+import secrets
+from collections.abc import Iterable, Sequence
+from typing import Any
+from urllib.parse import urlsplit
+
+from flask import Flask, Response, g, jsonify, request
+from werkzeug.exceptions import HTTPException
+from werkzeug.middleware.proxy_fix import ProxyFix
+
+from fsdash.errors import InputError
+from fsdash.intake import MAX_BYTES
+from fsdash.jobs.workspace import MAX_STATE_BYTES
+from fsdash.settings import Settings
+
+MAX_REQUEST_BYTES = MAX_BYTES + MAX_STATE_BYTES  # a workspace file holds a data file and more
+_MAX_JSON_BYTES = 2 * MAX_STATE_BYTES
+_COOKIE = "fsdash_visitor"
+_COOKIE_SECONDS = 400 * 24 * 3600  # the most that browsers allow
+_POLICY = (
+    "default-src 'self'; script-src {scripts}; style-src 'self' 'unsafe-inline'; "
+    "img-src 'self' data: blob:; font-src 'self' data:; object-src 'none'; base-uri 'none'; "
+    "form-action 'self'; frame-ancestors 'self'"
+)
+_HEADERS = {
+    "X-Content-Type-Options": "nosniff",
+    "X-Frame-Options": "SAMEORIGIN",
+    "Referrer-Policy": "same-origin",  # a link's token is in its address
+    "Cross-Origin-Opener-Policy": "same-origin",
+    "Cross-Origin-Resource-Policy": "same-origin",
+}
+
+
+def visitor() -> str:
+    """The secret that tells this request's browser from all others."""
+    if "visitor" not in g:
+        sent = request.cookies.get(_COOKIE, "")
+        g.visitor = sent if re.fullmatch(r"[\w-]{43}", sent) else secrets.token_urlsafe(32)
+    return str(g.visitor)
+
+
+def protect(server: Flask, settings: Settings, script_hashes: Sequence[str] = ()) -> None:
+    """The page may run the inline scripts that have these hashes, and no others."""
+    server.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
+    policy = _POLICY.format(scripts=" ".join(["'self'", *script_hashes]))
+
+    def admit() -> Response | None:
+        if request.path in ("/healthz", f"{settings.url_prefix}healthz"):
+            return None
+        return _ask_password(settings.password) or _refuse_other_site() or _refuse_large()
+
+    # Dash has registered its own, and nothing should run for a request that is refused.
+    server.before_request_funcs.setdefault(None, []).insert(0, admit)
+    server.after_request(lambda response: _finish(response, settings, policy))
+    server.register_error_handler(InputError, lambda error: _refusal(400, str(error)))
+    server.register_error_handler(HTTPException, _explain)
+    if settings.proxies:
+        _trust_proxies(server, settings)
+
+
+def _refusal(status: int, sentence: str) -> Response:
+    response = jsonify(error=sentence)
+    response.status_code = status
+    return response
+
+
+def _explain(error: HTTPException) -> Response:
+    """Flask logs an unexpected exception and passes it here as status 500."""
+    if error.code == 500:
+        return _refusal(500, "The server met a fault. Your data and settings are still here.")
+    return _refusal(error.code or 400, f"{error.name}.")
+
+
+def _ask_password(password: str | None) -> Response | None:
+    given = (request.authorization and request.authorization.password) or ""
+    if password is None or hmac.compare_digest(given.encode(), password.encode()):
+        return None
+    response = _refusal(401, "This server needs its password. Any user name will do.")
+    response.headers["WWW-Authenticate"] = 'Basic realm="fsdash", charset="UTF-8"'
+    return response
+
+
+def _refuse_other_site() -> Response | None:
+    """Browsers say where a request comes from; over plain HTTP, only by its Origin."""
+    if request.method in ("GET", "HEAD"):
+        return None
+    site, origin = request.headers.get("Sec-Fetch-Site"), request.headers.get("Origin")
+    if site == "same-origin" or (not site and (not origin or _host(origin) == request.host)):
+        return None
+    return _refusal(
+        403, "The request came from another site. Behind a proxy, the host must set FSDASH_PROXIES."
+    )
+
+
+def _host(origin: str) -> str:
+    try:
+        return urlsplit(origin).netloc
+    except ValueError:
+        return ""
+
+
+def _refuse_large() -> Response | None:
+    size = request.content_length or 0
+    if request.is_json and size > _MAX_JSON_BYTES:
+        return _refusal(413, "The request is too large. Remove some groups or options.")
+    if size > MAX_REQUEST_BYTES:
+        limit = f"The file is over the limit of {MAX_BYTES >> 20} MB."
+        return _refusal(413, f"{limit} Keep only the rows and columns that you need.")
+    return None
+
+
+def _finish(response: Response, settings: Settings, policy: str) -> Response:
+    response.headers.update({**_HEADERS, "Content-Security-Policy": policy})
+    if request.is_secure:
+        response.headers["Strict-Transport-Security"] = "max-age=15552000"
+    # The page brings the cookie, so that the requests it then makes at once agree on it.
+    is_page = response.mimetype == "text/html" and request.path == settings.url_prefix
+    if is_page or "visitor" in g:
+        response.headers["Cache-Control"] = "no-store"
+        if is_page or visitor() != request.cookies.get(_COOKIE):
+            response.set_cookie(
+                _COOKIE,
+                visitor(),
+                max_age=_COOKIE_SECONDS,
+                path=settings.url_prefix.rstrip("/") or "/",
+                secure=request.is_secure,
+                httponly=True,
+                samesite="Lax",
+            )
+    return response
+
+
+def _trust_proxies(server: Flask, settings: Settings) -> None:
+    """Some proxies pass the path prefix on and some strip it; both work."""
+    count, prefix = settings.proxies, settings.url_prefix
+    inner = ProxyFix(server.wsgi_app, x_for=count, x_proto=count, x_host=count)
+
+    def restore_prefix(environ: dict[str, Any], start_response: Any) -> Iterable[bytes]:
+        path = environ.get("PATH_INFO", "")
+        if not f"{path}/".startswith(prefix):
+            environ["PATH_INFO"] = prefix + path.lstrip("/")
+        return inner(environ, start_response)
+
+    server.wsgi_app = restore_prefix  # type: ignore[method-assign, assignment]
