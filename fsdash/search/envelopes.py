@@ -21,7 +21,7 @@ def regression_envelope(coefficients: int) -> Envelope:
     """For the minimum deletion residual, with this many coefficients counting the intercept."""
 
     def envelope(quantile: float, m: IntArray, n: IntArray | int) -> FloatArray:
-        student = -special.stdtrit(m - coefficients, _tail(quantile, m, n) / 2)
+        student = -special.stdtrit(m - coefficients, order_tail(quantile, m, n) / 2)
         return student / np.sqrt(truncated_variance(m, n))
 
     return envelope
@@ -31,7 +31,7 @@ def mahalanobis_envelope(variables: int) -> Envelope:
     """For the minimum Mahalanobis distance, not squared, of this many variables."""
 
     def envelope(quantile: float, m: IntArray, n: IntArray | int) -> FloatArray:
-        beta = special.betaincinv((m - variables) / 2, variables / 2, _tail(quantile, m, n))
+        beta = special.betaincinv((m - variables) / 2, variables / 2, order_tail(quantile, m, n))
         squared = (m - 1 / m) * (1 - beta) / beta  # v (m² - 1) / (m (m - v)) times F(v, m - v)
         return np.sqrt(squared / truncated_variance(m, n, variables))
 
@@ -58,6 +58,6 @@ def envelope_table(
     return table
 
 
-def _tail(quantile: float, m: IntArray, n: IntArray | int) -> FloatArray:
+def order_tail(quantile: float, m: IntArray, n: IntArray | int) -> FloatArray:
     """One minus the quantile of the (m + 1)th of n uniform order statistics."""
     return special.betaincinv(n - m, m + 1, 1 - quantile)
