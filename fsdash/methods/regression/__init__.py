@@ -26,7 +26,20 @@ METHOD = Method(
     run=run,
     suits=lambda data: bool(data.numeric_columns) and len(data.columns) > 1,
     warm=_warm,
-    tabs={"Search": ("trajectories", "residuals", "entry", "parameters", "events", "table")},
+    tabs={
+        "Search": (
+            "scatter",
+            "residuals",
+            "candlestick",
+            "cp",
+            "trajectories",
+            "entry",
+            "parameters",
+            "events",
+            "table",
+        ),
+        "Model choice": ("fan", "added_t", "candlestick", "cp"),
+    },
     views={"fan": fan, "added_t": added_variables, "candlestick": candlestick},
     envelopes=envelopes,
 )

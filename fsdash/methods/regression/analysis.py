@@ -9,13 +9,13 @@ from fsdash.arrays import BoolArray, FloatArray
 from fsdash.codec import plain
 from fsdash.errors import InputError
 from fsdash.intake import Dataset
-from fsdash.methods.inputs import named_columns, unit_mask
+from fsdash.methods.inputs import unit_mask
+from fsdash.methods.options import power_of, transform_of
 from fsdash.methods.regression.design import (
     build_design,
     choose_columns,
     choose_response,
-    power_of,
-    transform_of,
+    response_name,
 )
 from fsdash.methods.regression.fan import automatic_power
 from fsdash.methods.regression.options import RegressionOptions
@@ -58,7 +58,10 @@ def run(data: Dataset, options: RegressionOptions, progress: Progress) -> Result
             "r_squared": clean.explained,
             "starts": [{"count": count, "outliers": list(found)} for found, count in finding.tally],
         },
-        extras={"observed": design.response, "fitted": clean.fitted},
+        extras={
+            "response": design.response,
+            "response_name": response_name(str(options.response), power),
+        },
     )
 
 
@@ -94,10 +97,14 @@ def _resolve(
         response=response,
         predictors=tuple(term.name for term in design.terms),
         transform=transform_of(power),
-        candidates=tuple(named_columns(data, options.candidates)),
-        force=tuple(named_columns(data, options.force)),
+        candidates=_checked(data, response, options.candidates),
+        force=_checked(data, response, options.force),
     )
     return resolved, design, notes + skipped + dropped
+
+
+def _checked(data: Dataset, response: str, names: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(choose_columns(data, response, names)[0]) if names else ()
 
 
 def _coefficient_names(design: Design) -> list[str]:

@@ -9,17 +9,14 @@ from fsdash.arrays import BoolArray, FloatArray
 from fsdash.errors import InputError
 from fsdash.intake import Dataset, check_table_size
 from fsdash.methods.inputs import named_columns, unit_mask
+from fsdash.methods.options import power_of
 from fsdash.methods.result import Result
-from fsdash.methods.wording import amount, counted, listing, name_units
+from fsdash.methods.wording import amount, counted, name_units, quoted
 from fsdash.models.regression.design import Design, Term, make_design
 from fsdash.search.signal import FEWEST_STEPS
 
 _MOST_LEVELS = 50
 _MOST_COEFFICIENTS = 200
-
-
-def quoted(names: Sequence[str]) -> str:
-    return listing([f"“{name}”" for name in names])
 
 
 def choose_response(data: Dataset, name: str | None) -> tuple[str, list[str]]:
@@ -67,16 +64,6 @@ def column_term(data: Dataset, name: str, rows: BoolArray) -> Term:
     dummies = np.array([(texts == level).to_numpy(np.float64) for level in levels[1:]])
     dummies[:, ~texts.isin(levels).to_numpy()] = np.nan
     return Term(name, dummies, tuple(f"{name} = {level}" for level in levels[1:]))
-
-
-def power_of(transform: str | float) -> float:
-    return {"none": 1.0, "log": 0.0}[transform] if isinstance(transform, str) else transform
-
-
-def transform_of(power: float) -> str | float:
-    """A power as the option `transform` spells it."""
-    spellings: dict[float, str] = {1.0: "none", 0.0: "log"}
-    return spellings.get(power, power)
 
 
 def response_name(name: str, power: float) -> str:

@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from fsdash.arrays import FloatArray, IntArray
+from fsdash.arrays import FloatArray
 from fsdash.codec import Tree
 from fsdash.intake import Dataset
-from fsdash.methods.regression.design import power_of, result_design
+from fsdash.methods.options import power_of
+from fsdash.methods.powers import BAND, POWERS, support
+from fsdash.methods.regression.design import result_design
 from fsdash.methods.result import Result
 from fsdash.models.regression.design import Design
 from fsdash.models.regression.monitoring import plan_searches, transformation_score
 from fsdash.progress import Progress, silent
 from fsdash.search.signal import first_regression_step
 
-BAND = 2.58
-_POWERS = (1.0, 0.0, 0.5, -1.0, -0.5)  # the simplest first, since it wins a tie
 _FINER = (0.25, -0.25)
 _LARGE = 200
 _FINER_MARGIN = 0.25  # how much more of the search must support an unusual power
@@ -33,22 +33,22 @@ def fan_scores(
     shared = {"band": BAND, "current": current}
     if (values[design.eligible] <= 0).any():
         return shared | {"powers": [], "best": None, "notes": [_NOT_POSITIVE]}
-    preferred = [*dict.fromkeys([*_POWERS, *(_FINER if design.n >= _LARGE else ()), current])]
+    preferred = [*dict.fromkeys([*POWERS, *(_FINER if design.n >= _LARGE else ()), current])]
     first = first_regression_step(design.n, design.p)
     plan = plan_searches(design, len(preferred), first, seed)
     curves = {}
     for done, power in enumerate(preferred):
         progress(done / len(preferred), f"Trying the power {power:g}")
         curves[power] = transformation_score(design, values, power, plan)
-    support = {power: _support(plan.reported, curve.values) for power, curve in curves.items()}
-    best = max(preferred, key=lambda power: support[power] - _FINER_MARGIN * (power not in _POWERS))
+    shares = {power: support(plan.reported, curve.values) for power, curve in curves.items()}
+    best = max(preferred, key=lambda power: shares[power] - _FINER_MARGIN * (power not in POWERS))
     powers = sorted(preferred)
     return shared | {
         "powers": powers,
         "steps": plan.reported,
         "scores": np.array([curves[power].values for power in powers]),
         "last_entry": np.array([curves[power].last_entry for power in powers]),
-        "best": best if support[best] >= 0.5 else None,
+        "best": best if shares[best] >= 0.5 else None,
         "notes": [],
     }
 
@@ -61,10 +61,3 @@ def automatic_power(design: Design, seed: int) -> tuple[float, str]:
         return 1.0, (found["notes"] or ["No power suits most of the data, so none was used."])[0]
     choice = {1.0: "no transformation", 0.0: "logs"}.get(best, f"the power {best:g}")
     return best, f"The fan plot chose {choice} for the response."
-
-
-def _support(steps: IntArray, scores: FloatArray) -> float:
-    """The share of the last part of the search in which a score stays inside the band."""
-    n = int(steps[-1])
-    late = np.arange(max(2 * n // 3, steps[0]), n + 1)
-    return float(np.mean(np.abs(np.interp(late, steps, scores)) <= BAND))

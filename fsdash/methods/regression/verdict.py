@@ -6,7 +6,8 @@ import numpy as np
 from scipy import special
 
 from fsdash.intake import Dataset
-from fsdash.methods.regression.design import power_of, response_name
+from fsdash.methods.options import power_of
+from fsdash.methods.regression.design import response_name
 from fsdash.methods.regression.options import RegressionOptions
 from fsdash.methods.regression.outliers import Finding, are_opposed
 from fsdash.methods.result import Event

@@ -1,0 +1,119 @@
+"""The candlestick plot of a series: which terms a regression on time needs."""
+
+import numpy as np
+
+from fsdash.arrays import FloatArray
+from fsdash.codec import Tree
+from fsdash.intake import Dataset
+from fsdash.methods.regression.candlestick import candidate_design, compare_models
+from fsdash.methods.regression.design import choose_columns, column_term
+from fsdash.methods.result import EVENT_KINDS, Result
+from fsdash.methods.series.detect import restore
+from fsdash.methods.series.prepare import Prepared
+from fsdash.models import calendar
+from fsdash.models.regression.design import Term
+from fsdash.models.structural import Season
+from fsdash.models.structural.shocks import Shock, signature
+from fsdash.progress import Progress
+
+_OWN_EVENTS = 4  # the strongest have a term each, and the rest share one
+_MOST_EVENTS = 24
+_LONGEST_LAG = 60
+_EFFORT = 1 / 4  # it sits on the first tab, and must not keep anyone waiting
+_KINDS = EVENT_KINDS | {"additive": "outlier", "one_season": "seasonal break"}
+
+
+def candlestick(data: Dataset, result: Result, progress: Progress) -> Tree:
+    prepared, shocks, _ = restore(data, result)
+    strongest = [event.start - 1 for event in result.events]
+    shocks.sort(key=lambda shock: strongest.index(shock.start))
+    options, y = prepared.options, prepared.y
+    periods = [period for period in np.atleast_1d(options["period"]).tolist() if period > 1]
+    columns = choose_columns(data, options["column"], ())[0]
+    groups = {
+        "trend": [_term("trend", np.arange(len(y), dtype=np.float64))],
+        "seasonal": [term for period in periods for term in _season(period, y, len(periods) > 1)],
+        "lags": [_term("lag 1", _lagged(y, 1)), _term("lag 2", _lagged(y, 2))],
+        "events": _events(prepared, shocks),
+        "calendar": _calendar(data),
+    }
+    groups = {key: [_apart_from(columns, t) for t in terms] for key, terms in groups.items()}
+    terms = [term for group in groups.values() for term in group]
+    terms += [column_term(data, name, np.isfinite(y)) for name in columns]
+    design, notes = candidate_design(terms, options["predictors"], y, np.isnan(y), data.labels)
+    tried = {term.name for term in design.terms}
+
+    def options_for(chosen: list[str]) -> Tree:
+        """The structural model with the same parts. Its moving level stands for the short lags."""
+        has = {
+            key: any(term.name in chosen for term in group)
+            for key, group in groups.items()
+            if any(term.name in tried for term in group)
+        }
+        adopted: Tree = {key: has[key] for key in ("seasonal", "calendar") if key in has}
+        predictors = [name for name in chosen if name in columns and name in data.numeric_columns]
+        trend = "slope" if has.get("trend") else "level"
+        return adopted | {"trend": trend, "predictors": predictors}
+
+    return compare_models(
+        design,
+        forced=(),
+        current=None,
+        options_for=options_for,
+        seed=options["seed"],
+        notes=notes,
+        progress=progress,
+        effort=_EFFORT,
+    )
+
+
+def _term(name: str, *columns: FloatArray) -> Term:
+    labels = [name] if len(columns) == 1 else [f"{name} ({k + 1})" for k in range(len(columns))]
+    return Term(name, np.array(columns), tuple(labels))
+
+
+def _apart_from(columns: list[str], term: Term) -> Term:
+    """Rename a term that has the name of one of the user's columns."""
+    while term.name in columns:
+        term = _term(f"{term.name} (built in)", *term.values)
+    return term
+
+
+def _lagged(y: FloatArray, lag: int) -> FloatArray:
+    return np.concatenate([np.full(lag, np.nan), y])[: len(y)]
+
+
+def _season(period: float, y: FloatArray, named: bool) -> list[Term]:
+    """The first two harmonics, the higher ones together, and the lags of one period."""
+    prefix = f"{period:.4g}: " if named else ""
+    waves = []
+    for order in Season(period).orders:
+        angle = 2 * np.pi * (order * np.arange(len(y)) % period) / period
+        waves.append([np.cos(angle)] if 2 * order == period else [np.cos(angle), np.sin(angle)])
+    terms = [_term(f"{prefix}harmonic {k + 1}", *pair) for k, pair in enumerate(waves[:2])]
+    if higher := [wave for pair in waves[2:] for wave in pair]:
+        orders = "harmonic 3" if len(waves) == 3 else f"harmonics 3–{len(waves)}"
+        terms.append(_term(prefix + orders, *higher))
+    if period % 1 == 0 and 2 < period <= _LONGEST_LAG:
+        lag = int(period)
+        terms.append(_term(f"lags {lag}, {lag + 1}", _lagged(y, lag), _lagged(y, lag + 1)))
+    return terms
+
+
+def _events(prepared: Prepared, shocks: list[Shock]) -> list[Term]:
+    """`shocks` come strongest first."""
+    shapes = [signature(s, prepared.model, len(prepared.y)).T for s in shocks[:_MOST_EVENTS]]
+    named: dict[str, list[FloatArray]] = {}
+    for rank, (shock, shape) in enumerate(zip(shocks, shapes, strict=False)):
+        own = rank < _OWN_EVENTS or len(shocks) == _OWN_EVENTS + 1
+        name = f"{_KINDS[shock.kind]} {prepared.labels[shock.start]}" if own else "other events"
+        named.setdefault(name, []).extend(shape)
+    return [_term(name, *columns) for name, columns in named.items()]
+
+
+def _calendar(data: Dataset) -> list[Term]:
+    if data.dates is None or data.frequency not in calendar.MONTHS:
+        return []
+    effects = calendar.calendar_regressors(data.dates[0], len(data), data.frequency).T
+    days, easter, length = (effects[rows] for rows in calendar.GROUPS.values())
+    return [_term("trading days", *days, *length), _term("Easter", *easter)]

@@ -1,0 +1,63 @@
+"""A plot of several test statistics, each along a search of its own and named at its end."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fsdash.arrays import FloatArray, IntArray
+from fsdash.codec import Tree
+from fsdash.web.drawing import PALETTE, Drawing, Steps, axis, band, escape, line
+from fsdash.web.panel import STEP_AXIS
+
+_HEIGHT = 260
+_LABEL_GAP = 12 / (_HEIGHT - 40)  # of the axis
+_LONGEST_LABEL = 18
+
+
+def labelled_curves(
+    steps: IntArray,
+    curves: FloatArray,
+    last_entry: IntArray,
+    names: Sequence[str],
+    limit: FloatArray | float,
+    title: str,
+    bold: int | None = None,
+) -> Drawing:
+    """(k, S) curves around a band from -limit to limit."""
+    limits = np.broadcast_to(limit, steps.shape)
+    low, high = _range(curves[:, steps >= min(steps[-1] / 3, steps[-1])], float(limits[-1]))
+    colors = [PALETTE[k % len(PALETTE)] for k in range(len(names))]
+    traces = band(steps, -limits, limits) + [
+        line(steps, curve, color=color, width=2.6 if k == bold else 1.3)
+        for k, (curve, color) in enumerate(zip(curves, colors, strict=True))
+    ]
+    labels = [n if len(n) <= _LONGEST_LABEL else n[: _LONGEST_LABEL - 1] + "…" for n in names]
+    ends = _apart(np.nan_to_num(curves[:, -1]), low, high)
+    edge: Tree = {"xref": "paper", "x": 1, "xanchor": "left"}
+    layout = {
+        "xaxis": STEP_AXIS | {"range": [steps[0], steps[-1] + 0.01 * np.ptp(steps) + 0.3]},
+        "yaxis": axis(title, range=[low, high]),
+        "margin": {"r": 12 + 6.2 * max(map(len, labels))},
+        "annotations": [
+            {"text": escape(label), "y": y, "font": {"color": color}, **edge}
+            for label, y, color in zip(labels, ends, colors, strict=True)
+        ],
+    }
+    layers = [Steps(steps, *parts) for parts in zip(curves, last_entry, names, strict=True)]
+    return Drawing(traces, layout, layers, height=_HEIGHT)
+
+
+def _range(values: FloatArray, limit: float) -> tuple[float, float]:
+    shown = np.append(values[np.isfinite(values)], [-1.3 * limit, 1.3 * limit])
+    room = 0.04 * np.ptp(shown)
+    return shown.min() - room, shown.max() + room
+
+
+def _apart(heights: FloatArray, low: float, high: float) -> FloatArray:
+    """Move labels as little as keeps them from overlapping."""
+    order, gap = np.argsort(heights), _LABEL_GAP * (high - low)
+    stack = gap * np.arange(len(heights))
+    slack = heights[order] - stack
+    # Pushing up and pushing down both keep the gaps, and so does their mean.
+    even = (np.maximum.accumulate(slack) + np.minimum.accumulate(slack[::-1])[::-1]) / 2
+    return (np.clip(even, low + gap / 2, high - gap / 2 - stack[-1]) + stack)[np.argsort(order)]

@@ -1,0 +1,46 @@
+"""What the candlestick and the C_p plot share: the model on show, and words for it."""
+
+import numpy as np
+
+from fsdash.codec import Tree
+from fsdash.methods.wording import amount, listing
+from fsdash.web.drawing import Action
+from fsdash.web.panel import Scene
+
+CP = "C<sub>p</sub>(m)"
+
+
+def chosen_model(scene: Scene) -> int:
+    """The model that was clicked, or else the one suggested."""
+    view = scene.views["candlestick"]
+    return scene.setting("model", 0, len(view["models"]) - 1, view["suggested"])
+
+
+def model_name(model: Tree, most: int = 8) -> str:
+    return listing(model["terms"], most) or "a constant alone"
+
+
+def band_of(view: Tree, p: int) -> np.ndarray:
+    """(2, S) the 2.5% and 97.5% points of C_p(m)."""
+    return view["bands"][view["sizes"].index(p)]
+
+
+def reading(view: Tree, index: int) -> str:
+    """Where a model's C_p stands against its band."""
+    model, final = view["models"][index], view["cp"][index][-1]
+    if len(model["terms"]) == len(view["terms"]):
+        return "This is the full model, against which the others are judged."
+    limit = band_of(view, model["p"])[1, -1]
+    median, end = amount(model["median"]), amount(final)
+    if model["median"] <= limit:
+        rise = f", but the last units raise it to {end}" if final > limit else " to the end"
+        return f"It is adequate (median Cp {median}){rise}."
+    fall = f", though the last units bring it down to {end}" if final <= limit else ""
+    return f"It leaves something out (median Cp {median}, limit {amount(limit)}){fall}."
+
+
+def adoption(view: Tree, index: int) -> list[Action]:
+    options = view["models"][index]["options"]
+    return (
+        [] if options is None or index == view["current"] else [Action("Use this model", options)]
+    )

@@ -1,0 +1,51 @@
+"""The t of each predictor along the search that leaves it out."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fsdash.codec import Tree
+from fsdash.methods.wording import listing
+from fsdash.web.curves import labelled_curves
+from fsdash.web.drawing import Control, Drawing
+from fsdash.web.panel import Panel, Scene
+
+_PER_PAGE = 12
+
+
+def draw(scene: Scene) -> Drawing:
+    view = scene.views["added_t"]
+    terms = view["terms"]
+    pages = [slice(k, k + _PER_PAGE) for k in range(0, len(terms), _PER_PAGE)]
+    page = scene.setting("term_page", 0, len(pages) - 1, 0)
+    shown = pages[page]
+    drawing = labelled_curves(
+        view["steps"], view["t"][shown], view["last_entry"][shown], terms[shown], view["band"], "t"
+    )
+    choices = [(k, f"{terms[part][0]} to {terms[part][-1]}") for k, part in enumerate(pages)]
+    controls = [Control("term_page", "Show", page, choices)] if len(pages) > 1 else []
+    return replace(drawing, text=_finding(view), controls=controls)
+
+
+def _finding(view: Tree) -> str:
+    steps, terms = view["steps"], np.array(view["terms"], object)
+    if np.isnan(view["t"][:, -1]).all():
+        return "The fit is exact, so there is no error to test against."
+    outside = (np.abs(view["t"]) > view["band"])[:, steps >= 0.9 * steps[-1]]
+    groups = {
+        "Needed": outside.all(1),
+        "Hanging on the last units": outside.any(1) & ~outside.all(1),
+        "Not needed, given the others": ~outside.any(1),
+    }
+    return " ".join(
+        f"{label}: {listing(terms[mask].tolist())}." for label, mask in groups.items() if mask.any()
+    )
+
+
+PANEL = Panel(
+    "Added-variable t",
+    "A predictor matters where its curve is outside the 99% band.",
+    draw,
+    views=("added_t",),
+    settings=("term_page",),
+)

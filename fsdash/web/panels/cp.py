@@ -1,0 +1,49 @@
+"""C_p(m) of one model along its own search, with its band and its rivals of the same size."""
+
+import numpy as np
+
+from fsdash.web.drawing import FIT, MUTED, Control, Drawing, Steps, band, line
+from fsdash.web.models import CP, band_of, chosen_model, model_name
+from fsdash.web.panel import STEP_AXIS, Panel, Scene
+
+_RIVALS = 4
+
+
+def draw(scene: Scene) -> Drawing:
+    view, chosen = scene.views["candlestick"], chosen_model(scene)
+    models, steps, cp = view["models"], view["steps"], view["cp"]
+    p = models[chosen]["p"]
+    low, high = band_of(view, p)
+    rivals = [i for i, model in enumerate(models) if model["p"] == p and i != chosen][:_RIVALS]
+    traces = [
+        *band(steps, low, high, "2.5% to 97.5%"),
+        *(
+            line(steps, cp[i], "" if k else f"others with p = {p}", MUTED, width=0.6)
+            for k, i in enumerate(rivals)
+        ),
+        line(steps, cp[chosen], "this model", FIT, width=2),
+    ]
+    settled = np.array([low, high, cp[chosen]])[:, steps >= (steps[0] + 3 * steps[-1]) / 4]
+    room = 0.2 * np.ptp(settled) + 0.5
+    layout = {
+        "xaxis": STEP_AXIS | {"range": [steps[0], steps[-1] + 0.015 * np.ptp(steps) + 0.5]},
+        "yaxis": {"title": {"text": CP}, "range": [settled.min() - room, settled.max() + 2 * room]},
+    }
+    choices = [(i, f"p = {model['p']}: {model_name(model)}") for i, model in enumerate(models)]
+    return Drawing(
+        traces,
+        layout,
+        [Steps(steps, cp[chosen], view["last_entry"][chosen], "Cp")],
+        text=" ".join(view["notes"][view["screened"] :]),
+        controls=[Control("model", "Model", chosen, choices)],
+        height=300,
+    )
+
+
+PANEL = Panel(
+    "Forward Cp",
+    "The candlestick’s model along its search. Above the band, it leaves something out.",
+    draw,
+    views=("candlestick",),
+    settings=("model",),
+)
