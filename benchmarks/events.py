@@ -1,0 +1,94 @@
+"""Events found in simulated series, beside X-13ARIMA-SEATS on the same series."""
+
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+import fsdash
+from benchmarks.report import Table, main
+from benchmarks.x13 import Found, Run, run_x13
+from fsdash.arrays import FloatArray
+from tests import simulate
+
+LENGTH = 144
+_INSIDE = range(13, LENGTH - 11)  # the units of neither the first nor the last year
+
+
+class Design(NamedTuple):
+    name: str
+    kind: str | None
+    size: float = 0  # in prediction error standard deviations
+    units: range = _INSIDE  # where the event may lie
+    duration: int = 1
+
+
+DESIGNS = (
+    Design("clean: series with any event", None),
+    Design("additive, 4", "additive", 4),
+    Design("additive, 7, in the first year", "additive", 7, range(1, 13)),
+    Design("level shift, 4", "level_shift", 4),
+    Design("ten-month patch, 4", "patch", 4, duration=10),
+    Design("ten-month patch, 2", "patch", 2, duration=10),
+    Design("level shift, 2", "level_shift", 2),
+)
+
+
+def draw(design: Design, seed: int) -> tuple[FloatArray, Found | None]:
+    """A series, and the event that was put into it at a random date with a random sign."""
+    rng = np.random.default_rng([DESIGNS.index(design), seed])
+    y = simulate.structural(rng, LENGTH)
+    if design.kind is None:
+        return y, None
+    start = int(rng.integers(design.units.start, design.units.stop - design.duration + 1))
+    end = None if design.kind == "level_shift" else start + design.duration - 1
+    y[start - 1 : end] += rng.choice([-1, 1]) * design.size * simulate.pesd()
+    return y, (design.kind, start, end)
+
+
+def run_fsdash(y: FloatArray, **options: object) -> Run:
+    series = simulate.dated(y)
+    began = time.process_time()
+    events = fsdash.analyze(series, **options).to_dict()["events"]
+    seconds = time.process_time() - began
+    return Run([(event["kind"], event["start"], event["end"]) for event in events], seconds)
+
+
+def is_hit(found: list[Found], truth: Found | None, *, patch_as_shifts: bool = False) -> bool:
+    """Whether the event was found with its kind and exact dates. In a clean series: anything."""
+    if truth is None:
+        return bool(found)
+    kind, start, end = truth
+    if patch_as_shifts and kind == "patch" and end is not None:
+        return {("level_shift", start, None), ("level_shift", end + 1, None)} <= set(found)
+    return truth in found
+
+
+def measure(quick: bool = False, x13: Callable[[FloatArray], Run] = run_x13) -> list[Table]:
+    count = 3 if quick else 500
+    run_fsdash(draw(DESIGNS[4], 0)[0])  # loads the kernels
+    rows = []
+    for design in DESIGNS:
+        hits, seconds = np.zeros(2), np.zeros(2)
+        for seed in range(count):
+            y, truth = draw(design, seed)
+            theirs, ours = x13(y), run_fsdash(y, transform="none", calendar=False)
+            hits += is_hit(theirs.events, truth, patch_as_shifts=True), is_hit(ours.events, truth)
+            seconds += theirs.cpu_seconds, ours.cpu_seconds
+        shares = [f"{share:.1%}" for share in hits / count]
+        rows.append([design.name, *shares, *(f"{ms:.0f}" for ms in 1000 * seconds / count)])
+    method = (
+        f"The benchmark model of Marczak and Proietti (2015), {LENGTH} months, the same {count} "
+        "series a row for both programs. Sizes are in prediction error standard deviations; signs "
+        "are random, and so are dates, outside the first and last year unless stated. A hit has "
+        "the right kind and exact dates; for X-13 a patch is its two level shifts. X-13 runs "
+        "`automdl` and `outlier{types=all}`; fsdash runs a whole `analyze` with "
+        '`transform="none"` and `calendar=False`. CPU times are means for one series.'
+    )
+    header = ["Event and size", "X-13", "fsdash", "X-13, ms", "fsdash, ms"]
+    return [Table("Events in a series, beside X-13ARIMA-SEATS", method, header, rows)]
+
+
+if __name__ == "__main__":
+    main(measure)

@@ -1,0 +1,34 @@
+"""The forward search in a structural time series model, with a verdict on its events."""
+
+import numpy as np
+import pandas as pd
+
+from fsdash.intake import Dataset
+from fsdash.methods import opinions
+from fsdash.methods.method import Method
+from fsdash.methods.series.components import components
+from fsdash.methods.series.detect import run
+from fsdash.methods.series.fan import fan
+from fsdash.methods.series.options import SeriesOptions
+from fsdash.progress import silent
+
+
+def _warm() -> None:
+    values = np.random.default_rng(0).normal(size=40) + 9 * (np.arange(40) == 20)
+    data = Dataset(pd.DataFrame({"y": values}), tuple(map(str, range(1, 41))), column="y")
+    components(data, run(data, SeriesOptions(period=4, cycle=True), silent), silent)
+
+
+METHOD = Method(
+    title="Time series",
+    summary="Outliers, shifts and breaks in a series with a trend and a season.",
+    options=SeriesOptions,
+    run=run,
+    suits=lambda data: bool(data.numeric_columns),
+    warm=_warm,
+    tabs={
+        "Search": ("series", "trajectories", "entry", "residuals", "parameters", "events", "table"),
+        "Second opinions": opinions.PANELS,
+    },
+    views={"fan": fan, "components": components, **opinions.VIEWS},
+)

@@ -1,0 +1,86 @@
+"""The fan plot: which power of the series the data support, along the search (Riani 2009)."""
+
+import numpy as np
+
+from fsdash.arrays import BoolArray, FloatArray
+from fsdash.codec import Tree
+from fsdash.intake import Dataset
+from fsdash.methods.powers import BAND, POWERS, support
+from fsdash.methods.result import Result
+from fsdash.methods.series.detect import restore
+from fsdash.models.structural import Model, evaluate, forward_search
+from fsdash.progress import Progress
+
+_WORK = 400_000  # units filtered for each power, which sets the number of steps shown
+_NOT_POSITIVE = "The series has values of 0 or less, so no log or power can be tried."
+
+
+def fan(data: Dataset, result: Result, progress: Progress) -> Tree:
+    """Lasting events are in the model; passing ones are left for the searches to expose."""
+    prepared, shocks, _ = restore(data, result)
+    model, current = prepared.model, prepared.scale.power
+    kept = [s for s in shocks if len(s.edges) == 1 or s in prepared.imposed]
+    regressors, in_subset = prepared.problem.design(kept)
+    values = np.where(in_subset & np.isfinite(prepared.y), prepared.observed, np.nan)
+    shared = {"band": BAND, "current": current}
+    if np.nanmin(values) <= 0:
+        return shared | {"powers": [], "best": None, "notes": [_NOT_POSITIVE]}
+    logs = np.log(values)
+    logs = np.clip(logs - np.nanmedian(logs), -25, 25)
+    preferred = list(dict.fromkeys([*POWERS, current]))
+    scores, entries = {}, {}
+    for done, power in enumerate(preferred):
+        progress(done / len(preferred), f"Trying the power {power:g}")
+        path = forward_search(model, _box_cox(logs, power), regressors)
+        rows = _rows(path.steps, len(values))
+        parameters = np.column_stack(list(path.parameters.values()))
+        scores[power] = np.array(
+            [
+                score(model, parameters[row], logs, power, regressors, path.subsets(row))
+                for row in rows
+            ]
+        )
+        steps, entries[power] = path.steps[rows], path.last_entry
+    supports = {power: support(steps, curve) for power, curve in scores.items()}
+    best, powers = max(preferred, key=supports.__getitem__), sorted(preferred)
+    return shared | {
+        "powers": powers,
+        "steps": steps,
+        "scores": np.array([scores[power] for power in powers]),
+        "last_entry": np.array([entries[power] for power in powers]),
+        "best": best if supports[best] >= 0.5 else None,
+        "notes": [],
+    }
+
+
+def score(
+    model: Model,
+    parameters: FloatArray,
+    logs: FloatArray,
+    power: float,
+    regressors: FloatArray,
+    in_subset: BoolArray,
+) -> float:
+    """Minus the t of the constructed variable (Atkinson, Riani and Cerioli 2010, eq. 10 to 13)."""
+    z = _box_cox(logs, power)
+    derivative = (logs * np.exp(power * logs) - z) / power if power else logs**2 / 2
+    constructed = derivative - z * logs[in_subset].mean()
+    columns = np.column_stack([regressors, constructed])
+    fitted = evaluate(model, parameters, z, columns, in_subset, rescale=True)
+    if not fitted.identified[-1]:
+        return np.nan
+    return float(-fitted.coefficients[-1] / np.sqrt(fitted.covariance[-1, -1]))
+
+
+def _box_cox(logs: FloatArray, power: float) -> FloatArray:
+    return np.expm1(power * logs) / power if power else logs
+
+
+def _rows(steps: np.ndarray, count: int) -> np.ndarray:
+    """The last two thirds of the search; of a long one, evenly spaced steps and the last few."""
+    rows = np.flatnonzero(steps >= min(max(steps[-1] / 3, steps[0] + 3), steps[-1]))
+    most = max(_WORK // count, 30)
+    if len(rows) <= most:
+        return rows
+    even = np.searchsorted(steps, np.linspace(steps[rows[0]], steps[-1], most - 10))
+    return np.union1d(even, rows[-10:])
