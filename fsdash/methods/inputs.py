@@ -16,7 +16,7 @@ def series_column(data: Dataset, column: str | None) -> tuple[str, list[str]]:
         return data.find(column), []
     if data.column is not None:
         return data.column, []
-    names = data.numeric_columns
+    names = data.series_columns
     if not names:
         raise InputError("The data have no column of numbers to analyse.")
     others = listing([f"“{name}”" for name in names[1:]])
