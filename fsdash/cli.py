@@ -98,11 +98,26 @@ def _analyze(parser: argparse.ArgumentParser) -> Run:
 
 
 def _screen(parser: argparse.ArgumentParser) -> Run:
-    parser.add_argument("files", metavar="FILE", nargs="+")
+    from fsdash.jobs.ranking import ScreenOptions
+    from fsdash.methods.options import declared
+
+    parser.add_argument("files", metavar="FILE", nargs="+", help="or - for standard input")
     _add_json(parser)
+    helps = {option.name: option.help for option in declared(ScreenOptions)}
+    parser.add_argument("--latest", action="store_true", help=helps["latest"])
+    _add_flag(parser, "rank", helps["rank"])
+    _add_flag(parser, "level", helps["level"])
+    options = _add_method_options(parser, ["series"], without=["level"])
+    reading = _add_read_options(parser)
+
+    def show(share: float, stage: str) -> None:
+        if sys.stderr.isatty():
+            print(f"\r{stage}" if share < 1 else "\r\033[K", end="", file=sys.stderr, flush=True)
 
     def run(given: argparse.Namespace) -> None:
-        screening = fsdash.screen(given.files)
+        files = [sys.stdin.buffer if file == "-" else file for file in given.files]
+        chosen = _gather(list(helps))(given) | options(given) | reading(given)
+        screening = fsdash.screen(files, progress=show, **chosen)
         _print(screening.to_dict() if given.json else str(screening))
 
     return run
@@ -140,13 +155,16 @@ def _add_read_options(parser: argparse.ArgumentParser) -> Gather:
     return _gather([option.name for option in READ_OPTIONS])
 
 
-def _add_method_options(parser: argparse.ArgumentParser, names: Sequence[str]) -> Gather:
+def _add_method_options(
+    parser: argparse.ArgumentParser, names: Sequence[str], without: Sequence[str] = ()
+) -> Gather:
     from fsdash.methods import load
     from fsdash.methods.options import declared
 
     takes = {name: declared(load(name).options) for name in names}
     # --column is a read option, and a method then analyses the column that was read.
-    options = {o.name: o for name in reversed(names) for o in takes[name] if o.name != "column"}
+    skipped = {"column", *without}
+    options = {o.name: o for name in reversed(names) for o in takes[name] if o.name not in skipped}
     group = parser.add_argument_group("options of the methods")
     for name, option in sorted(options.items()):
         users = [method for method in names if any(o.name == name for o in takes[method])]

@@ -20,7 +20,7 @@ class Task:
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """A few series to screen: every column of each part. Its result is {"findings": [...]}."""
+    """A few series to screen: all columns but the predictors. Gives {"findings": [...]}."""
 
     parts: tuple[Dataset, ...]
     options: Tree  # of the method "series"

@@ -10,7 +10,7 @@ from fsdash.jobs.disk import Database, private_folder
 from fsdash.settings import Settings
 
 SERVER_STOPPED = "The server restarted during this analysis. Your data and settings are still here."
-SILENT_SECONDS = 15  # after which the process that ran a job counts as gone
+SILENT_SECONDS = 8  # after which the process that ran a job counts as gone
 _KEPT_SECONDS = 3600  # how long a failure can still be asked about
 
 # The journal is reused and the file is made with room to spare, so a full disk can be reported.

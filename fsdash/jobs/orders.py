@@ -13,9 +13,9 @@ from fsdash.errors import InputError
 from fsdash.intake.dataset import Dataset, pack_dataset, unpack_dataset
 from fsdash.jobs.contract import Batch, Task
 from fsdash.jobs.disk import log
-from fsdash.jobs.findings import UNEXPECTED, examine
+from fsdash.jobs.findings import examine
 from fsdash.jobs.kernels import code_version
-from fsdash.jobs.pool import STOPPED, Outcome
+from fsdash.jobs.pool import STOPPED, UNEXPECTED, Outcome
 from fsdash.methods.result import RECORDS, Result
 from fsdash.progress import Progress
 

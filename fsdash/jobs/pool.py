@@ -13,6 +13,7 @@ class Outcome(NamedTuple):
     message: str = ""
 
 
+UNEXPECTED = "The analysis met a fault in fsdash. Try other options; the log has the details."
 STOPPED = Outcome("stopped")
 WORKER_DIED = Outcome(
     "failed",

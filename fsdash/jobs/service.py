@@ -16,9 +16,8 @@ from fsdash.jobs import orders
 from fsdash.jobs.cache import ResultCache
 from fsdash.jobs.contract import Batch, Status, Task
 from fsdash.jobs.disk import MEGABYTE, fingerprint, log
-from fsdash.jobs.findings import UNEXPECTED
 from fsdash.jobs.ledger import Ledger
-from fsdash.jobs.pool import STOPPED, TICK, Outcome, Pool, Worker
+from fsdash.jobs.pool import STOPPED, TICK, UNEXPECTED, Outcome, Pool, Worker
 from fsdash.jobs.schedule import Job, Schedule
 from fsdash.jobs.store import Store
 from fsdash.methods.result import RECORDS, Result

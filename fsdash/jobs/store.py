@@ -96,9 +96,10 @@ class Store:
         with self._database.reading() as database:
             return Upload(*self._own(database, visitor, id, "name, content"))
 
-    def check_upload(self, visitor: str, id: str) -> None:
+    def check_upload(self, visitor: str, *ids: str) -> None:
         with self._database.reading() as database:
-            self._own(database, visitor, id, "1")
+            for id in ids:
+                self._own(database, visitor, id, "1")
 
     def uploads(self, visitor: str) -> list[Listed]:
         """The latest first."""

@@ -10,7 +10,7 @@ from fsdash.errors import InputError
 from fsdash.intake import MAX_BYTES, check_file_size
 from fsdash.resources import ASSETS
 from fsdash.settings import Settings
-from fsdash.web import forms, hosting, layout, routes, sharing
+from fsdash.web import forms, hosting, layout, routes, screening, sharing
 from fsdash.web.desk import Desk
 
 _INDEX = """<!DOCTYPE html>
@@ -45,7 +45,9 @@ def create_app(settings: Settings | None = None) -> Dash:
     app.layout = layout.page(settings)
     forms.register(app, desk)
     sharing.register(app, desk)
-    server.register_blueprint(routes.blueprint(desk), url_prefix=f"{prefix}api")
+    api = routes.blueprint(desk)
+    screening.add_routes(api, desk)
+    server.register_blueprint(api, url_prefix=f"{prefix}api")
     server.add_url_rule(f"{prefix}plotly.min.js", view_func=_plotly_script)
     for path in {"/healthz", f"{prefix}healthz"}:
         server.add_url_rule(path, view_func=_health)

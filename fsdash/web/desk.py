@@ -45,6 +45,7 @@ class Desk:
         self.store = Store(settings)
         self.jobs = open_jobs(settings)
         self._read = lru_cache(maxsize=8)(self._read_upload)
+        self.on_delete: list[Callable[[], None]] = [self._read.cache_clear]  # copies in memory
 
     def dataset(self, workspace: Workspace) -> Dataset:
         self.store.check_upload(visitor(), workspace.upload)
@@ -64,7 +65,9 @@ class Desk:
         )
 
     def status(self, key: str, wait: float = 0.0) -> Status:
-        status = self.jobs.status(key, visitor(), wait)
+        return self.explain_wait(self.jobs.status(key, visitor(), wait))
+
+    def explain_wait(self, status: Status) -> Status:
         is_waiting = status.state in ("queued", "running") and not status.share
         return (
             replace(status, message=_WARMING) if is_waiting and not self.jobs.is_warm() else status
@@ -73,7 +76,8 @@ class Desk:
     def delete(self, upload: str) -> None:
         self.store.delete_upload(visitor(), upload)
         self.jobs.forget(visitor())
-        self._read.cache_clear()
+        for clear in self.on_delete:
+            clear()
 
     def _outcome(self, task: Task) -> Any:
         key = self.jobs.submit(task, visitor())

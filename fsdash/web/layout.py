@@ -11,7 +11,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from fsdash.settings import Settings
-from fsdash.web import sharing
+from fsdash.web import screening, sharing
 from fsdash.web.controls import action, button
 from fsdash.web.samples import SHELVES
 
@@ -44,6 +44,7 @@ def page(settings: Settings) -> Component:
         [
             html.Div(id="notice"),
             _welcome(settings),
+            screening.view(),
             html.Div(id="board"),
             html.Div(_grid(), hidden=True),
         ],
@@ -72,6 +73,7 @@ def _header() -> Component:
             html.H1(html.Button("fsdash", className="brand", title="Start page", **action("home"))),
             html.Span(id="data-name"),
             html.Div([button("Share", "share"), export], className="needs-result"),
+            button("Screen many", "screening"),
             button("Theme", "theme"),
             button("Help", "help"),
         ],
@@ -181,7 +183,9 @@ def _paste_dialog() -> Component:
         id="paste-text",
         label="A column of numbers, or cells copied from a spreadsheet",
         description="You can also press Ctrl+V anywhere on the page.",
-        rows=12,
+        autosize=True,
+        minRows=10,
+        maxRows=14,
         **{"data-autofocus": "true"},
     )
     submit = dmc.Group(button("Analyse", "analysePasted", primary=True), justify="end", mt="sm")
