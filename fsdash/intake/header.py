@@ -12,10 +12,14 @@ from fsdash.arrays import BoolArray
 from fsdash.errors import InputError
 from fsdash.intake.dates.spelling import parse_date
 from fsdash.intake.grid import Grid, cells_of
-from fsdash.intake.vocabulary import time_words
+from fsdash.intake.vocabulary import TITLE, fold, time_words
 from fsdash.intake.words import EMPTY, MEASURE, MISSING, NUMBER, TEXT
 
 MOST_HEADER_ROWS = 60
+NO_NAME = re.compile(
+    r"|Unnamed: \d+|rownames|\.\.\.1|__index_level_\d__"
+)  # as pandas and R write it
+_PLAINLY_MISSING = {"na", "nan", "n/a", "#n/a", "null", ".", ".."}  # unlike x or -, never a name
 
 
 class Header(NamedTuple):
@@ -54,16 +58,25 @@ def first_data_row(grid: Grid, header_row: str | None) -> int:
         first = _after_metadata(grid, values, data & numbers, first)
         if _numbered_header(grid, first):
             return first + 1
-    filled = (grid.kinds != EMPTY).sum(axis=1)
-    # Rows that are all missing, or partly words, are data if a header still stands above them.
-    while first > 1 and filled[first - 2] >= filled[first:].max() / 2:
-        blank = not (grid.kinds[first - 1, values] > MISSING).any() and filled[first - 1] > 1
-        mixed = numbers[first - 1] and not numbers[first - 2] and filled[first - 2] >= filled[first]
-        if not (data[first - 1] or blank or (mixed and filled[first - 1] >= filled[first])):
-            break
+    while first > 0 and _is_thin_data(grid, first - 1, values):
         first -= 1
-    marks_only = first == 1 and data[0] and grid.row(0)[0].lower() in ("na", "nan", "null", ".")
-    return 0 if marks_only else first
+    return first
+
+
+def _is_thin_data(grid: Grid, row: int, values: BoolArray) -> bool:
+    """Whether a row just above the numbers is data with values missing, not a header or units."""
+    kinds, codes = grid.kinds[row, values], grid.codes[row, values]
+    filled = (grid.kinds[max(row - 1, 0) : row + 2] != EMPTY).sum(axis=1)
+    under_header = row > 0 and filled[0] >= filled[-1] / 2
+    if (kinds == NUMBER).any():
+        return bool(under_header and filled.min() >= filled[-1] and not grid.numeric[row - 1].any())
+    if (kinds > MISSING).any():
+        return False
+    if not (kinds == MISSING).any():
+        return bool(under_header and filled[0] >= filled[-1] > 1)
+    marks = np.unique(codes[codes > 0])
+    usual = {text.lower() for text in grid.words.texts(marks)} <= _PLAINLY_MISSING
+    return usual or bool(under_header and np.isin(marks, grid.codes[row + 1 :, values]).all())
 
 
 def given_header(grid: Grid, header_row: str | None) -> int:
@@ -79,7 +92,9 @@ def _after_metadata(grid: Grid, values: BoolArray, data: BoolArray, first: int) 
     for row in range(first + 1, min(len(filled), len(data) - 2)):
         if data[first:row].sum() > 8:
             break
-        names = (grid.kinds[row, values] == TEXT).all() and data[row + 1 : row + 3].any()
+        kinds = grid.kinds[row, values]  # a column called x looks like a mark for missing
+        names = np.isin(kinds, (TEXT, MISSING)).all() and TEXT in kinds
+        names = names and data[row + 1 : row + 3].any()
         before = np.flatnonzero(data[:row])
         labelled = (grid.kinds[before, 0] == TEXT).all()
         apart = grid.rows[row] - grid.rows[row - 1] > 1
@@ -145,6 +160,7 @@ def _merit(grid: Grid, row: int, above: dict[int, list[str]], values: BoolArray)
         len(set(names)),
         not all(parse_date(name) for name in names[:5]),
         any(time_words(text) for text in stubs),
+        any(fold(text) in TITLE for text in stubs),
         grid.rows[lower.max()] - grid.rows[row] == lower.max() - row,  # no blank line follows
         sum(map(bool, texts)) if sum(map(bool, texts)) > 2 else 0,
         -row,

@@ -1,24 +1,29 @@
 """From a grid of cells to a Dataset, whatever its layout."""
 
+import itertools
 from dataclasses import replace
 
 import numpy as np
 
-from fsdash.arrays import IntArray
 from fsdash.errors import InputError
-from fsdash.intake.crosstab import grid_table, wide_table
 from fsdash.intake.dataset import Dataset
+from fsdash.intake.dates.columns import Timing
+from fsdash.intake.dates.spelling import parse_date
 from fsdash.intake.dates.stamps import read_stamps
 from fsdash.intake.grid import Grid
 from fsdash.intake.header import unique_names
-from fsdash.intake.long import dated_table, find_timing, undated_table
+from fsdash.intake.long import dated_table, undated_table
 from fsdash.intake.options import READ_OPTIONS, Question
 from fsdash.intake.phrases import quoted
 from fsdash.intake.reading import Reading
 from fsdash.intake.records import Records, by_position
 from fsdash.intake.series import as_series
 from fsdash.intake.table import Table
+from fsdash.intake.timing import find_timing
 from fsdash.intake.values import read_values
+from fsdash.intake.wide import wide_table
+from fsdash.intake.words import TEXT
+from fsdash.intake.year_grid import grid_table
 
 _LAYOUT_NEEDS = {
     "wide": "a row of periods with numbers under it",
@@ -38,6 +43,7 @@ def read_grid(grid: Grid, reading: Reading) -> Dataset:
             "If there are numbers, set the option separator or encoding."
         )
     options = reading.options
+    grid = _unwrapped(grid, reading)
     undated = options.date_column == "none" or options.frequency == "none"
     undated = undated or options.duplicates == "keep"
     if options.layout in _LAYOUT_NEEDS or not (
@@ -47,6 +53,21 @@ def read_grid(grid: Grid, reading: Reading) -> Dataset:
         if table := _crosstab(grid, crossed):
             return _dataset(replace(table, dates=None) if undated else table, crossed)
     return _long(grid, reading, undated)
+
+
+def _unwrapped(grid: Grid, reading: Reading) -> Grid:
+    """Bare values along one line, or running on from line to line, are one series."""
+    if grid.named or reading.options.layout or len(grid.columns) < 4 or (grid.kinds == TEXT).any():
+        return grid
+    filled = (grid.codes > 0).sum(axis=1)
+    runs_on = reading.used.get("separator") == "space" and filled[-1] < filled[:-1].min(initial=99)
+    dated = len(filled) > 1 and parse_date(grid.row(0)[0]) and parse_date(grid.row(1)[0])
+    if not (len(filled) == 1 or (runs_on and not dated)) or not grid.codes[-1, : filled[-1]].all():
+        return grid
+    codes = np.trim_zeros(grid.codes.ravel(), "b")[:, None]
+    places = np.arange(1, len(codes) + 1)
+    reading.note("The values were read as one series, from left to right.")
+    return Grid(grid.words, codes, places, np.array([1]), np.ones_like(places))
 
 
 def _crosstab(grid: Grid, reading: Reading) -> Table | None:
@@ -72,29 +93,36 @@ def _dates_run_down(grid: Grid, wide: Table, reading: Reading) -> bool:
 def _long(grid: Grid, reading: Reading, undated: bool) -> Dataset:
     timing = find_timing(grid, reading, wanted=not undated)
     if timing is not None:
-        dated = reading.branch()
-        try:
-            return _dataset(dated_table(grid, timing, dated), dated)
-        except Question as question:
-            # Bare years that repeat or scatter are an ordinary variable, such as a car's year.
-            if (
-                timing.certain
-                or question.option in ("decimal", "date_order")
-                or _mostly_single(grid, timing.cells.position, question)
-            ):
-                raise
-            reading.note(
-                f"{quoted(reading.used['date_column'])} does not date the rows one by one, so "
-                "they were read by position. Set the option date_column to use it as the date."
-            )
+        if (data := _dated(grid, timing, reading.branch())) is not None:
+            return data
+        reading.note(
+            f"{quoted(reading.used['date_column'])} does not date the rows one by one, so they "
+            "were read by position. Set the option date_column to use it as the date."
+        )
     reading.used["date_column"] = "none"
     return _dataset(undated_table(grid, reading), reading)
 
 
-def _mostly_single(grid: Grid, position: IntArray, question: Question) -> bool:
+def _dated(grid: Grid, timing: Timing, reading: Reading) -> Dataset | None:
+    """None if bare years turn out to be an ordinary variable, such as the year of a car."""
+    try:
+        data = _dataset(dated_table(grid, timing, reading), reading)
+    except Question as question:
+        slip = question.option != "frequency" and _mostly_single(grid, timing)
+        if timing.certain or slip or question.option == "decimal":
+            raise
+        return None
+    few_waves = len(data) < 8 and len(grid.rows) > 10 * len(data)
+    return None if few_waves and not timing.certain else data
+
+
+def _mostly_single(grid: Grid, timing: Timing) -> bool:
     """Whether the dates are in order but for a slip, which the user should hear of."""
-    rows = position[grid.numeric.any(axis=1)]
-    return question.option != "frequency" and len(np.unique(rows)) >= 0.8 * len(rows)
+    cells = timing.cells.take(grid.numeric.any(axis=1))
+    dates = [date[1:4] for text in cells.tolist() if (date := parse_date(text))]
+    rising = sum(earlier < later for earlier, later in itertools.pairwise(dates))
+    falling = sum(earlier > later for earlier, later in itertools.pairwise(dates))
+    return max(rising, falling) >= 0.75 * (len(dates) - 1)
 
 
 def _dataset(table: Table, reading: Reading) -> Dataset:

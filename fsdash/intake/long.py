@@ -8,13 +8,12 @@ import numpy as np
 from fsdash.arrays import BoolArray, IntArray
 from fsdash.errors import InputError
 from fsdash.intake import vocabulary
-from fsdash.intake.dataset import find_name
-from fsdash.intake.dates.columns import Search, Timing, combined, timings
+from fsdash.intake.dates.columns import Timing
 from fsdash.intake.dates.spelling import parse_date
 from fsdash.intake.dates.stamps import BY_POSITION
 from fsdash.intake.grid import Cells, Grid, cells_of, coded_cells, last_true
 from fsdash.intake.header import (
-    MOST_HEADER_ROWS,
+    NO_NAME,
     Header,
     data_rows,
     first_data_row,
@@ -29,87 +28,6 @@ from fsdash.intake.reading import Reading
 from fsdash.intake.table import Table
 from fsdash.intake.vocabulary import TOTAL, fold, time_words
 from fsdash.intake.words import EMPTY, MISSING, NUMBER, TEXT, matches
-
-_NO_NAME = re.compile(r"|Unnamed: \d+|rownames|\.\.\.1|__index_level_\d__")
-
-
-def find_timing(grid: Grid, reading: Reading, *, wanted: bool = True) -> Timing | None:
-    """The dates that the user names, or the likeliest; the others are offered."""
-    options = reading.options
-    first = first_data_row(grid, options.header_row)
-    values = value_columns(grid)
-    header = read_header(grid, first, values, options.header_row)
-    data = grid.numeric.any(axis=1) & (np.arange(len(grid.rows)) >= first)
-    if not data.any():
-        return None
-    names = ["" if _NO_NAME.fullmatch(name) else name for name in header.names]
-    words = [time_words(name) for name in names]
-    top = grid.take(slice(0, MOST_HEADER_ROWS))
-    for row in np.flatnonzero(~data_rows(top, values) & (not grid.named)):
-        words[:8] = [
-            old or time_words(new) for old, new in zip(words[:8], top.row(row), strict=False)
-        ]
-    search = Search(grid, data, names, words, options.duplicates not in (None, "keep"))
-    shown = unique_names(header.names, grid.columns.tolist())
-    found = timings(search)
-    labels = ["+".join(shown[column] for column in timing.columns) for timing in found]
-    reading.choices["date_column"] = tuple(labels)
-    if not wanted:
-        return None
-    if options.date_column is not None:
-        timing = _named_timing(search, shown, header, options.date_column)
-    elif (
-        found and found[0].likely and (len(found[0].cells.take(data).texts) > 1 or data.sum() == 1)
-    ):
-        timing = found[0]
-    else:
-        return None
-    reading.used["date_column"] = "+".join(shown[column] for column in timing.columns)
-    return _within_block(search, timing, found, shown, reading)
-
-
-def _named_timing(search: Search, names: list[str], header: Header, wanted: str) -> Timing:
-    keys = {
-        name: (*others, str(number), f"column {number}")
-        for name, others, number in zip(names, header.keys, search.grid.columns, strict=True)
-    }
-    pieces = [wanted] if wanted in names else wanted.split("+")
-    timing = combined(search, [names.index(find_name(p.strip(), names, keys)) for p in pieces])
-    if timing is None:
-        raise InputError(
-            f"No dates can be read from {quoted(wanted)}. Name another date column, or none."
-        )
-    return timing._replace(certain=True)
-
-
-def _within_block(
-    search: Search, timing: Timing, found: list[Timing], names: list[str], reading: Reading
-) -> Timing:
-    """Tables side by side have their own dates; any other column of dates is only a label."""
-    grid, own = search.grid, timing.columns[0]
-    dates = sorted({each.columns[0] for each in found if len(each.columns) == 1 and each.likely})
-    spare = [column for column in dates if not _is_measured(search, column)]
-    starts = [c for c in dates if search.words[c] == search.words[own] and c in spare]
-    numeric = value_columns(grid)
-    numeric[spare] = False
-    blocks = dict(zip(starts, [*starts[1:], len(names)], strict=False))
-    several = (
-        len(blocks) > 1 and own in blocks and all(numeric[a:b].any() for a, b in blocks.items())
-    )
-    if not several or not np.ptp(grid.codes[search.data][:, starts], axis=1).any():
-        return timing._replace(spare=tuple(spare))
-    if reading.options.date_column is None:
-        raise Question(
-            "Several tables stand side by side, each with its own dates.",
-            "date_column",
-            [(names[start], f"The table with {quoted(names[start + 1])}") for start in starts[:8]],
-        )
-    reading.note("Only the table beside the chosen dates was read.")
-    return timing._replace(spare=tuple(c for c in range(len(names)) if not own <= c < blocks[own]))
-
-
-def _is_measured(search: Search, column: int) -> bool:
-    return not search.words[column] and (search.grid.kinds[search.data, column] == NUMBER).all()
 
 
 def dated_table(grid: Grid, timing: Timing, reading: Reading) -> Table:
@@ -129,9 +47,11 @@ def dated_table(grid: Grid, timing: Timing, reading: Reading) -> Table:
     wordy = (grid.kinds[:, values] == TEXT).any(axis=1) & ~valued
     body = np.flatnonzero(inside & dated)
     _check_undated_rows(grid, dates, valued & ~dated & inside, header, reading)
-    _note_left_out(grid, valued & ~inside & (np.arange(len(dated)) >= _edge(dates, first)), reading)
+    # Metadata may hold numbers too, but the row next to the data may be a mistyped date.
+    near = np.arange(len(dated)) >= first - (header.row != first - 1)
+    _note_left_out(grid, valued & ~inside & near, reading)
     _check_widths(grid, header, body, values, reading)
-    columns &= ~_calendar_parts(grid, header, body) & ~_row_numbers(grid, header, body)
+    columns &= ~_calendar_parts(grid, header, body) & ~_row_numbers(grid, header, body, dated=True)
     if timing.note:
         reading.note(timing.note)
     table = _table(grid, header, body, columns, reading)
@@ -157,11 +77,11 @@ def undated_table(grid: Grid, reading: Reading) -> Table:
     if not len(body):
         raise InputError("The file has a header but no data rows.")
     _check_widths(grid, header, body, values, reading)
-    columns = ~_row_numbers(grid, header, body)
+    columns = ~_row_numbers(grid, header, body, dated=False)
     row_names = None
-    if header.row is not None and len(columns) > 1 and _NO_NAME.fullmatch(header.names[0]):
+    if header.row is not None and len(columns) > 1 and NO_NAME.fullmatch(header.names[0]):
         cells = coded_cells(grid.words, grid.codes[body, 0])
-        whole = not (grid.words.point[grid.codes[body, 0]] % 1 > 0).any()
+        whole = "" not in cells.texts and not (grid.words.point[grid.codes[body, 0]] % 1 > 0).any()
         if columns[0] and whole and len(cells.texts) == len(body) and values[1:].any():
             columns[0], row_names = False, cells
     table = replace(_table(grid, header, body, columns, reading), row_names=row_names)
@@ -210,12 +130,6 @@ def _dated_span(
     before, after = np.flatnonzero(~goes_on[: rows[0]]), np.flatnonzero(~goes_on[rows[-1] + 1 :])
     last = rows[-1] + after[0] if len(after) else len(dated) - 1
     return int(before[-1] + 1 if len(before) else 0), int(last)
-
-
-def _edge(dates: Cells, first: int) -> int:
-    """The row above the data counts as left out if it looks like a mistyped date."""
-    above = dates.at(first - 1) if first else "header"
-    return first - (not above or any(map(str.isdigit, above)))
 
 
 def _is_total(grid: Grid, row: int) -> bool:
@@ -305,13 +219,15 @@ def _check_widths(
         )
 
 
-def _row_numbers(grid: Grid, header: Header, body: IntArray) -> BoolArray:
-    """Nameless columns that only count the rows."""
+def _row_numbers(grid: Grid, header: Header, body: IntArray, *, dated: bool) -> BoolArray:
+    """Nameless columns that count the rows; beside dates, perhaps filtered or sorted since."""
     found = np.zeros(len(grid.columns), np.bool_)
     for column in {0, len(found) - 1} if len(found) > 1 and header.row is not None else ():
-        if _NO_NAME.fullmatch(header.names[column]):
+        if NO_NAME.fullmatch(header.names[column]):
             numbers = grid.words.point[grid.codes[body, column]]
-            found[column] = numbers[0] in (0, 1) and (np.diff(numbers) == 1).all()
+            counts = numbers[0] in (0, 1) and (np.diff(numbers) == 1).all()
+            distinct = (numbers % 1 == 0).all() and len(np.unique(numbers)) == len(numbers)
+            found[column] = counts or (dated and column == 0 and distinct and len(found) > 2)
     return found & ~found.all()
 
 

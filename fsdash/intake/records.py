@@ -11,7 +11,7 @@ from fsdash.errors import InputError
 from fsdash.intake.dataset import Dataset, find_name
 from fsdash.intake.dates import spelling
 from fsdash.intake.dates.codes import respell
-from fsdash.intake.dates.periods import DAY, Calendar, named_calendar, weekdays
+from fsdash.intake.dates.periods import DAY, Calendar, named_calendar, parse_frequency, weekdays
 from fsdash.intake.dates.stamps import read_stamps
 from fsdash.intake.grid import Cells, cells_of
 from fsdash.intake.header import tidy
@@ -118,7 +118,12 @@ def by_position(records: Records, reading: Reading, row_names: Cells | None = No
     options = reading.options
     if options.start is not None:
         return with_column(on_calendar(frame, *_given_calendar(reading), keys), reading)
-    if options.frequency not in (None, "none"):
+    if (
+        options.frequency is not None
+        and options.frequency != "none"
+        and options.duplicates != "keep"
+    ):
+        parse_frequency(options.frequency)
         raise InputError(
             "The rows have no dates, so a frequency needs a start too, such as 2019-01."
         )

@@ -45,9 +45,7 @@ def _without_code(table: Table, reading: Reading) -> Codes:
     meant = matches(table.words.text, f"(?i)^\\Q{code.replace(chr(92), '')}\\E$")
     if re.fullmatch(r"-?[0-9]+([.,][0-9]+)?", code):
         number = float(code.replace(",", "."))
-        meant = meant | (
-            np.fmin(np.abs(table.words.point), np.abs(table.words.comma)) == abs(number)
-        ) & ((table.words.point == number) | (table.words.comma == number))
+        meant = meant | (table.words.point == number) | (table.words.comma == number)
     return np.where(meant[table.codes], 0, table.codes).astype(np.int32)
 
 

@@ -82,16 +82,18 @@ WEEK = _set("week wk woche kalenderwoche kw semaine semana settimana vecka uke u
 DAY = _set("day dd dy tag jour día giorno dag päivä dzień 日")
 HOUR = _set("hour hr hh stunde heure hora ora uur timme")
 MINUTE = _set("minute minuto minuut")
-TIME = _set(
-    "date dates time timestamp datetime period periods datum zeit zeitraum période periodo "
-    "perioden fecha data tid tiempo tempo temps dato okres дата ds dt yearmon yearmonth yyyymm "
-    "yyyymmdd ym epoch t 日付 日期"
+DATE = _set("date dates timestamp datetime datum fecha dato дата 日付 日期")
+TIME = DATE | _set(
+    "time period periods zeit zeitraum période periodo "
+    "perioden data tid tiempo tempo temps okres ds dt yearmon yearmonth yyyymm "
+    "yyyymmdd ym epoch t"
 )
 _CALENDAR = YEAR | HALF | QUARTER | MONTH | WEEK | DAY | HOUR | MINUTE | TIME
 _QUALIFIERS = _set(
     "observation obs ref reference calendar fiscal financial iso of the no nr num number code id "
     "start end ending beginning commencing utc local decimal unix ms fk name label"
 )
+TITLE = _set("title titel titre titolo título libellé label name description")
 NOT_THE_TIME = re.compile(
     r"birth|born|\b[dy]ob\b|geburt|naissance|nacimiento|nascita|built|founded|updat|releas|"
     r"publi|revis|vintage|realtime|modified|extracted|download"

@@ -25,7 +25,7 @@ _DRESSED = (
     rf"(?P<after>-?) ?(?:[%‰]|{_CURRENCY})?(?P<close>\)?)"
     r"(?P<suffix>(?: ?[\pL°/]{1,6}\.?)?)(?: ?[*†‡#]+| ?\([\w ,]{1,8}\)| ?\[[\w ,]{1,12}\]| \d\))*$"
 )
-_FLAG = r"^(?:[bcdefnprsuvz]{1,3}|[A-FPRS]|prov\.?|rev\.?|est\.?|[kKM]|bn|mn)?$"
+_FLAG = r"^(?:[bcdefnprsuvz]{1,3}|[A-FPRS]|[BEPR]{2,3}|prov\.?|rev\.?|est\.?|[kKM]|bn|mn)?$"
 
 
 class Words(NamedTuple):

@@ -195,14 +195,18 @@ WIDE = {
 }  # fmt: skip
 
 
-@pytest.mark.parametrize("name", WIDE)
-def test_wide_layouts(name):
-    frequency, mark, lines, column = WIDE[name]
+def wide_file(frequency, mark, lines):
     periods = list(fields(CALENDARS[frequency]))
     rows = [
         [start, *(cell.format(**p) for p in periods if cell is not None)] for start, cell in lines
     ]
-    data = check_file("\n".join(map(mark.join, rows)).encode(), frequency, column)
+    return "\n".join(map(mark.join, rows)).encode()
+
+
+@pytest.mark.parametrize("name", WIDE)
+def test_wide_layouts(name):
+    frequency, mark, lines, column = WIDE[name]
+    data = check_file(wide_file(frequency, mark, lines), frequency, column)
     assert data.reading["layout"] == "wide"
 
 
@@ -294,3 +298,11 @@ def test_json_lines_and_schemas():
     check_file(FRAME.to_json(orient="records", lines=True, date_format="iso").encode(), "M")
     check_file(FRAME.to_json(orient="table").encode(), "M", "sales")
     check_file(json.dumps(list(VALUES)).encode(), None)
+
+
+def originals():
+    """Every file above, for other tests to damage."""
+    yield from (long_file(*case[:4]) for case in LONG.values())
+    yield from (wide_file(*case[:3]) for case in WIDE.values())
+    yield from (text.encode() for _, text in GRIDS.values())
+    yield from (json.dumps(reply).encode() for reply, _ in REPLIES.values())

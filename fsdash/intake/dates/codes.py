@@ -13,6 +13,8 @@ from fsdash.intake.dates.spelling import MONTHS_IN, YEAR, parse_date, parse_peri
 from fsdash.intake.grid import Cells
 
 FIRST_YEAR, LAST_YEAR = 1000, 2200
+SERIALS, UNIX_TIMES = "spreadsheet day numbers", "Unix times"
+_GROUPED_YEAR = re.compile(r"^(1(?=.[89])|2(?=.0))[,. \xa0\u202f](?=\d{3}(?:[.,]\d+)?$)")
 _NUMBER = re.compile(r"\d{4,19}(?:[.,]\d+)?|\d[.,]\d+[eE]\+?\d\d?|0|-\d{8,19}", re.ASCII)
 _YEAR_AND_COUNT = re.compile(r"(?:FY ?)?(\d{4})( ?[-–/:_ ] ?|KW)(\d{1,4}|[IVX]{1,4})", re.I | re.A)
 _COUNT_AND_YEAR = re.compile(r"(\d\d?|[IVX]{1,4})[-/. ](\d{4}|\d\d)", re.I | re.A)
@@ -25,6 +27,8 @@ class Respelt(NamedTuple):
 
 def respell(cells: Cells, header: frozenset[str]) -> Respelt:
     """Write coded dates so that `parse_date` reads each alone. `header` has its calendar words."""
+    if header and sum(bool(_GROUPED_YEAR.match(t)) for t in cells.texts) > 0.8 * len(cells.texts):
+        cells = cells.respelt([_GROUPED_YEAR.sub(r"\1", text) for text in cells.texts])
     weights = np.bincount(cells.position, minlength=len(cells.texts))
     weights[[not any(map(str.isdigit, text)) for text in cells.texts]] = 0
     for pattern in (_COUNT_AND_YEAR, _NUMBER, _YEAR_AND_COUNT):
@@ -110,10 +114,10 @@ def _numbers(values: FloatArray, header: frozenset[str]) -> tuple[str, list[str]
             ):
                 return "compact dates", texts
     if low >= 3000 and high < 80_000:
-        return "spreadsheet day numbers", _since("1899-12-30", values * 86_400, "")
+        return SERIALS, _since("1899-12-30", values * 86_400, "")
     for per_second in (1, 1e3, 1e6, 1e9):
         if 1e8 < high / per_second < 5e9:
-            return "Unix times", _since("1970-01-01", values / per_second, "Z")
+            return UNIX_TIMES, _since("1970-01-01", values / per_second, "Z")
     return "", []
 
 

@@ -9,12 +9,19 @@ import numpy as np
 from fsdash.arrays import BoolArray
 from fsdash.intake import vocabulary
 from fsdash.intake.dates import spelling
-from fsdash.intake.dates.codes import FIRST_YEAR, LAST_YEAR, period_marker, respell
+from fsdash.intake.dates.codes import (
+    FIRST_YEAR,
+    LAST_YEAR,
+    SERIALS,
+    UNIX_TIMES,
+    period_marker,
+    respell,
+)
 from fsdash.intake.dates.spelling import clock_seconds, parse_date, parse_period, roman
 from fsdash.intake.grid import Cells, Grid, coded_cells, joined
 from fsdash.intake.limits import check_date_count
 from fsdash.intake.vocabulary import NOT_THE_TIME, fold, mentions_time, name_words
-from fsdash.intake.words import EMPTY, NUMBER
+from fsdash.intake.words import EMPTY, MEASURE, MISSING, NUMBER
 
 _SAMPLE = 24
 _IDENTIFIER = {"id", "no", "nr", "number", "code", "case", "obs", "row", "index", "zip", "key"}
@@ -62,7 +69,7 @@ def timings(search: Search) -> list[Timing]:
     ][:200]
     singles = [found for column in columns if (found := single(search, column, numeric[column]))]
     found = [*_with_times(search, singles, columns), *_split_dates(search, columns), *singles]
-    found = [timing for timing in found if search.grid.numeric[:, _others(search, timing)].any()]
+    found = [timing for timing in found if _leaves_data(search, timing)]
     return sorted(found, key=lambda timing: _merit(search, timing), reverse=True)
 
 
@@ -77,8 +84,7 @@ def single(search: Search, column: int, numeric: bool, *, asked: bool = False) -
         return None
     check_date_count(len(np.unique(search.grid.codes[search.data, column])), search.aggregating)
     cells, form = respell(search.grid.column(column), header)
-    if numeric and not form and not asked and not any(map(parse_date, sample)):
-        return None
+    form = form or ("years" if numeric else "")
     if _dated_share(cells, search.data & (search.grid.codes[:, column] > 0)) < 0.6:
         return None
     likely = not NOT_THE_TIME.search(" ".join(name_words(name))) and not _lacks_years(cells)
@@ -87,7 +93,7 @@ def single(search: Search, column: int, numeric: bool, *, asked: bool = False) -
     note = (
         f"The numbers that date the rows were read as {form}." if form not in ("", "years") else ""
     )
-    return Timing((column,), cells, asked or not (form or numeric), likely, note)
+    return Timing((column,), cells, asked or not form, likely, note)
 
 
 def combined(search: Search, columns: Sequence[int]) -> Timing | None:
@@ -137,8 +143,12 @@ def period_cells(cells: Cells, rows: BoolArray, header: frozenset[str], bare: bo
 def holds_years(cells: Cells, rows: BoolArray) -> bool:
     present = cells.take(rows)
     filled = present.spread([bool(text) for text in present.texts])
-    years = present.spread([_year(text).isdigit() for text in present.texts])
+    years = present.spread([names_year(text) for text in present.texts])
     return bool(years.any() and years.sum() >= 0.7 * filled.sum())
+
+
+def names_year(text: str) -> bool:
+    return _year(text).isdigit()
 
 
 def _year(text: str) -> str:
@@ -199,26 +209,30 @@ def _runs_evenly(search: Search, column: int) -> bool:
 
 
 def _numbers_are_dates(search: Search, column: int, form: str, cells: Cells) -> bool:
-    values = _values(search, column)
+    """The less a header says, the more the numbers must behave like dates."""
+    values, header, name = _values(search, column), search.words[column], search.names[column]
     if len(values) < 2:
-        return bool(search.words[column])
+        return bool(header)
     steps = np.diff(values)
     ordered = max((steps >= 0).mean(), (steps <= 0).mean()) >= 0.9
-    if search.words[column]:
-        return (
-            ordered
-            or form not in ("spreadsheet day numbers", "Unix times")
-            or bool(search.words[column] & {"date", "datum", "fecha", "timestamp", "datetime"})
-        )
-    name = search.names[column]
     usual = np.median(np.abs(steps[steps != 0])) if steps.any() else 0
     if form == "years":
-        plausible = values.min() >= 1600 and values.max() <= 2100
-        return ordered and plausible and (usual == 1 or (not name and usual in (5, 10)))
-    if form == "spreadsheet day numbers" and not mentions_time(name):
-        ends = {text[8:10] for text in cells.take(search.data).texts if parse_date(text)}
-        return usual >= 28 and (ends == {"01"} or ends <= {"28", "29", "30", "31"})
-    return ordered and (form != "Unix times" or mentions_time(name) or usual % 60 == 0)
+        if header & vocabulary.YEAR:
+            return True
+        years = values[values > 31]  # "2,019" is a year, but reads as 2.019 too
+        if len(years) and not 1500 <= years.min() <= years.max() <= 2100:
+            return False
+        if header:
+            return ordered or len(np.unique(values)) > 0.8 * np.ptp(values)
+        return ordered and (usual == 1 or (not name and usual in (5, 10)))
+    if form not in (SERIALS, UNIX_TIMES):
+        return ordered or bool(header)
+    if header or mentions_time(name):
+        return ordered or bool(header & vocabulary.DATE)
+    if form == UNIX_TIMES:
+        return ordered and usual % 60 == 0
+    ends = {text[8:10] for text in cells.take(search.data).texts if parse_date(text)}
+    return usual >= 28 and (ends == {"01"} or ends <= {"28", "29", "30", "31"})
 
 
 def _split_dates(search: Search, columns: Sequence[int], asked: bool = False) -> Iterator[Timing]:
@@ -226,7 +240,7 @@ def _split_dates(search: Search, columns: Sequence[int], asked: bool = False) ->
     for column in columns:
         header, name = search.words[column], search.names[column]
         sample = search.sample(column)
-        if not sample or np.mean([_year(text).isdigit() for text in sample]) < 0.7:
+        if not sample or np.mean([names_year(text) for text in sample]) < 0.7:
             continue
         if not asked and NOT_THE_TIME.search(fold(name)):
             continue
@@ -328,8 +342,12 @@ def _time_of_day(
     return (hour, minute), joined([hours, minutes], ":")
 
 
-def _others(search: Search, timing: Timing) -> list[int]:
-    return [column for column in range(len(search.names)) if column not in timing.columns]
+def _leaves_data(search: Search, timing: Timing) -> bool:
+    """If the only numbers are years, they are the data, unless the data are simply absent."""
+    others = np.delete(search.grid.kinds[search.data], timing.columns, axis=1)
+    return bool(
+        others.size and (np.isin(others, (NUMBER, MEASURE)).any() or others.max() <= MISSING)
+    )
 
 
 def _merit(search: Search, timing: Timing) -> tuple[object, ...]:

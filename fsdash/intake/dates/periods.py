@@ -131,7 +131,7 @@ def infer_calendar(moments: IntArray) -> Calendar:
 
 def named_calendar(frequency: str, moments: IntArray) -> Calendar:
     """The calendar that a user asks for, lined up with the moments."""
-    counts, step = _parse_frequency(frequency)
+    counts, step = parse_frequency(frequency)
     inferred = infer_calendar(moments)
     if (inferred.counts, inferred.step) == (counts, step):
         return inferred
@@ -147,7 +147,7 @@ def named_calendar(frequency: str, moments: IntArray) -> Calendar:
     return Calendar(counts, step, first % step, step // 2)
 
 
-def _parse_frequency(frequency: str) -> tuple[str, int]:
+def parse_frequency(frequency: str) -> tuple[str, int]:
     text = "M" if frequency == "MS" else _SYNONYMS.get(frequency.lower(), frequency)
     units = {letters.lower(): unit for letters, unit in _UNITS.items()}
     parts = re.fullmatch(r"([1-9][0-9]{0,5})? ?([a-z]+)", text.lower())

@@ -1,6 +1,7 @@
 """One date, however it is spelt."""
 
 import datetime
+import functools
 import math
 import re
 from typing import NamedTuple
@@ -55,6 +56,7 @@ _DECIMAL = re.compile(r"-?\d{4}[.,]\d+|-?\d[.,]\d{4}|\d+,\d+|-.*")
 _TOKEN = re.compile(r"[0-9]+|[^\W\d_]+|[^-–\s./,:_'°]")
 
 
+@functools.lru_cache(maxsize=2**16)  # each step of finding the layout asks again
 def parse_date(text: str) -> Parts | None:
     if iso := _ISO.fullmatch(text):
         year, month, day, hour, minute, second = map(int, iso.groups("0"))

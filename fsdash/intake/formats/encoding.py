@@ -44,8 +44,7 @@ def decode(content: bytes, reading: Reading) -> str:
     if encoding == "utf-16" and not content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         encoding = _unmarked_utf16(content) or encoding
     try:
-        text = content.decode(encoding).lstrip("\ufeff").rstrip("\x00")
-        text.isascii() or text.encode()
+        text = _decoded(content, encoding, reading).lstrip("\ufeff").rstrip("\x00")
     except ValueError as error:
         line = content[: getattr(error, "start", 0)].count(b"\n") + 1
         raise InputError(
@@ -61,18 +60,33 @@ def decode(content: bytes, reading: Reading) -> str:
     return text.replace("\x01", "")
 
 
+def _decoded(content: bytes, encoding: str, reading: Reading) -> str:
+    if encoding == "utf-8" and not _decodes(content, encoding) and _mostly_utf8(content):
+        reading.note("A few bytes are not valid UTF-8, and are shown as \ufffd.")
+        return content.decode(errors="replace")
+    text = content.decode(encoding)
+    if encoding != "utf-8":
+        text.encode()  # some codecs let half a character through
+    return text
+
+
+def _mostly_utf8(content: bytes) -> bool:
+    text = content.decode(errors="replace")
+    broken = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - broken >= 3 * broken
+
+
 def _detect(content: bytes, reading: Reading) -> str:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
     if encoding := _unmarked_utf16(content):
         return encoding
-    try:
-        content.decode()
-    except UnicodeDecodeError:
-        encoding = _code_page(content)
-        reading.note(f"The text was read as {encoding}. If names look wrong, set the encoding.")
-    return encoding or "utf-8"
+    if _decodes(content, "utf-8") or _mostly_utf8(content):
+        return "utf-8"
+    encoding = _code_page(content)
+    reading.note(f"The text was read as {encoding}. If names look wrong, set the encoding.")
+    return encoding
 
 
 def _unmarked_utf16(content: bytes) -> str | None:

@@ -6,6 +6,7 @@ runs in a process of its own, which costs a few hundredths of a second.
 
 import io
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -59,7 +60,7 @@ def _run(content: bytes, sheets: list[int] | None) -> io.BytesIO:
         ) from None
     if done.returncode == 0:
         return io.BytesIO(done.stdout)
-    if b"memory" in done.stderr.lower():
+    if re.search(rb"(?i)memory|limit", done.stderr[-300:]):
         raise InputError(
             f"The workbook is damaged, or a sheet spans more than the limit of {MAX_CELLS:,} "
             "cells. Copy the table to a new workbook, or save it as CSV."

@@ -1,0 +1,101 @@
+"""The layout with years along one side and months or quarters along the other."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from fsdash.intake.dates import spelling
+from fsdash.intake.dates.columns import holds_years, names_year, year_and_period
+from fsdash.intake.dates.spelling import parse_date, parse_period
+from fsdash.intake.grid import Grid, cells_of
+from fsdash.intake.header import unique_names
+from fsdash.intake.reading import Reading
+from fsdash.intake.table import Table
+from fsdash.intake.vocabulary import time_words
+from fsdash.intake.wide import dates_across, header_rows, headings
+
+
+def grid_table(grid: Grid, reading: Reading) -> Table | None:
+    """Years down and months or quarters across, or the other way round."""
+    for row in header_rows(grid, reading):
+        table = _years_down(grid, row, reading) or _years_across(grid, row, reading)
+        if table is not None:
+            reading.used |= {"layout": "grid", "header_row": str(grid.rows[row])}
+            return table
+    return None
+
+
+def _period_header(texts: list[str]) -> list[str]:
+    """The finest periods among the texts, with all else blank."""
+    for count, marker in ((12, "M"), (4, "Q")):
+        numerals = [spelling.roman(text) for text in texts]
+        numbers = [int(t) if t.isascii() and t.isdigit() and len(t) < 3 else None for t in texts]
+        for counts in (numerals, numbers) if count == 12 else (numerals,):
+            if [each for each in counts if each] == list(range(1, count + 1)):
+                return [f"{marker}{each}" if each else "" for each in counts]
+    periods = [parse_period(text) for text in texts]
+    periods = [
+        p if not re.search(r"\w{3} ?[-–] ?\w{3}", t) else None
+        for p, t in zip(periods, texts, strict=True)
+    ]
+    for grain, least in ((spelling.WEEK, 40), (spelling.MONTH, 6), (spelling.QUARTER, 4)):
+        found = [period for period in periods if period and period[0] == grain]
+        if len(set(found)) == len(found) >= least:
+            return [t if p and p[0] == grain else "" for t, p in zip(texts, periods, strict=True)]
+    return []
+
+
+def _years_down(grid: Grid, row: int, reading: Reading) -> Table | None:
+    periods = _period_header(grid.row(row)) if len(grid.columns) < 100 else []
+    across = np.flatnonzero([bool(text) for text in periods])
+    below = grid.take(slice(row + 1, None))
+    valued = below.numeric[:, across].any(axis=1) & (below.codes != grid.codes[row]).any(axis=1)
+    if not valued.any():
+        return None
+    stubs = [c for c in range(len(periods)) if not periods[c]]
+    named = [c for c in stubs if time_words(grid.row(row)[c])]
+    candidates = dict.fromkeys(
+        [*named, *(c for c in stubs if c < across[0]), stubs[-1]] if stubs else []
+    )
+    year = next((c for c in candidates if holds_years(below.column(c), valued)), None)
+    if year is None:
+        return None
+    years = below.column(year)
+    is_year = [names_year(text) for text in years.texts]
+    rows = np.flatnonzero(valued & years.spread(is_year))
+    if len(strays := np.flatnonzero(valued & ~years.spread(is_year))):
+        reading.note(f"Row {below.rows[strays[0]]} has no year and was left out.")
+    down = np.repeat(rows, len(across))
+    parts = cells_of([periods[column] for column in across])
+    dates, note = year_and_period(
+        years.take(down), parts.take(np.tile(np.arange(len(across)), len(rows)))
+    )
+    if note:
+        reading.note(note)
+    names = unique_names(grid.row(row), grid.columns.tolist())
+    groups = {names[c]: below.column(c).take(down) for c in stubs if c < across[0] and c != year}
+    titles = headings(grid, grid.numeric.any(axis=1) | ((grid.codes > 0).sum(axis=1) > 1))
+    groups["section"] = titles.take(down + row + 1)
+    codes = below.codes[np.ix_(rows, across)].reshape(-1, 1)
+    table = Table(grid.words, codes, ["value"], [()], below.rows[down], "row", dates, groups, True)
+    return _only_dated(table)
+
+
+def _years_across(grid: Grid, row: int, reading: Reading) -> Table | None:
+    if len(grid.rows) - row > 70 or (header := dates_across(grid, row)) is None:
+        return None
+    turned = grid.take(slice(row, None)).transposed()
+    for column in range(min(3, int(np.argmax(header.dated)))):
+        if table := _years_down(turned, column, reading):
+            return replace(table, along="column")
+    return None
+
+
+def _only_dated(table: Table) -> Table:
+    """Week 53 has a column in every year, but does not occur in most."""
+    assert table.dates is not None
+    real = table.dates.spread([parse_date(text) is not None for text in table.dates.texts])
+    groups = {name: cells.take(real) for name, cells in table.groups.items()}
+    codes, places, dates = table.codes[real], table.places[real], table.dates.take(real)
+    return replace(table, codes=codes, places=places, dates=dates, groups=groups)
