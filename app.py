@@ -2,11 +2,10 @@
 
 import sys
 
+from fsdash.cli import main
+from fsdash.web.app import create_app
+
 if __name__ == "__main__":
-    from fsdash.cli import main
-
     raise SystemExit(main(["serve", *sys.argv[1:]]))
-if __name__ != "__mp_main__":  # a spawned worker imports the main module under this name
-    from fsdash.web.app import create_app
 
-    server = create_app().server
+server = create_app().server

@@ -35,7 +35,7 @@
         status = await send("status", { job: answer.job });
       }
       if (isCancelled || status.state === "cancelled") throw expected("Cancelled.", { canRetry: true, isCancelled: true });
-      if (status.state === "failed") throw expected(status.message, { canRetry: true });
+      if (status.state === "failed") throw expected(status.message, { canRetry: status.can_retry });
     }
   }
 

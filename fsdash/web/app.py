@@ -3,7 +3,7 @@
 import html
 
 import plotly
-from dash import Dash
+from dash import Dash, _dash_renderer
 from flask import Flask, Response, send_from_directory
 
 from fsdash.errors import InputError
@@ -26,6 +26,7 @@ _YEAR = 365 * 24 * 3600
 def create_app(settings: Settings | None = None) -> Dash:
     settings = settings or Settings.from_environment()
     prefix = settings.url_prefix
+    _dash_renderer._set_react_version("19.2.4")  # Mantine needs 19, and Dash defaults to 18
     server = Flask("fsdash", static_folder=None)
     server.config["SEND_FILE_MAX_AGE_DEFAULT"] = _YEAR  # each file's address carries its version
     desk = server.extensions["fsdash"] = Desk(settings)
