@@ -1,13 +1,17 @@
-"""The method clusters."""
+"""Groups, from forward searches with random starts."""
 
-from fsdash.errors import InputError
+from fsdash.methods.clusters.analysis import run
 from fsdash.methods.method import Method
 from fsdash.methods.multivariate.options import TableOptions
-from fsdash.methods.result import Result
+from fsdash.methods.multivariate.table import has_several_columns, toy_table
+from fsdash.progress import silent
 
-
-def _run(*_: object) -> Result:
-    raise InputError("The method clusters is not available yet.")
-
-
-METHOD = Method("Clusters", "", TableOptions, _run, lambda data: False, lambda: None, {"Search": ("events",)})
+METHOD = Method(
+    title="Clusters",
+    summary="How many groups the rows fall into, and which rows fit none of them.",
+    options=TableOptions,
+    run=run,
+    suits=has_several_columns,
+    warm=lambda: run(toy_table(), TableOptions(), silent),
+    tabs={"Search": ("events",)},
+)

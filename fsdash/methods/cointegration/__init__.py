@@ -1,13 +1,18 @@
-"""The method cointegration."""
+"""The forward search in a cointegrated vector autoregression."""
 
-from fsdash.errors import InputError
-from fsdash.methods.method import Method
+from fsdash.methods.cointegration.analysis import envelopes, run
 from fsdash.methods.cointegration.options import CointegrationOptions
-from fsdash.methods.result import Result
+from fsdash.methods.method import Method
+from fsdash.methods.multivariate.table import has_several_columns, toy_table
+from fsdash.progress import silent
 
-
-def _run(*_: object) -> Result:
-    raise InputError("The method cointegration is not available yet.")
-
-
-METHOD = Method("Cointegration", "", CointegrationOptions, _run, lambda data: False, lambda: None, {"Search": ("events",)})
+METHOD = Method(
+    title="Cointegration",
+    summary="Periods when series that move together break step, and how they sway the tests.",
+    options=CointegrationOptions,
+    run=run,
+    suits=has_several_columns,
+    warm=lambda: run(toy_table(), CointegrationOptions(), silent),
+    tabs={"Search": ("trajectories", "residuals", "entry", "events", "parameters", "table")},
+    envelopes=envelopes,
+)

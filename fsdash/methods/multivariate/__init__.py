@@ -1,13 +1,18 @@
-"""The method multivariate."""
+"""The forward search by Mahalanobis distances."""
 
-from fsdash.errors import InputError
 from fsdash.methods.method import Method
+from fsdash.methods.multivariate.analysis import envelopes, run
 from fsdash.methods.multivariate.options import TableOptions
-from fsdash.methods.result import Result
+from fsdash.methods.multivariate.table import has_several_columns, toy_table
+from fsdash.progress import silent
 
-
-def _run(*_: object) -> Result:
-    raise InputError("The method multivariate is not available yet.")
-
-
-METHOD = Method("Multivariate", "", TableOptions, _run, lambda data: False, lambda: None, {"Search": ("events",)})
+METHOD = Method(
+    title="Several variables",
+    summary="Rows that lie far from the others when all columns are taken together.",
+    options=TableOptions,
+    run=run,
+    suits=has_several_columns,
+    warm=lambda: run(toy_table(), TableOptions(), silent),
+    tabs={"Search": ("trajectories", "residuals", "entry", "events", "parameters", "table")},
+    envelopes=envelopes,
+)

@@ -1,0 +1,1 @@
+"""One multivariate normal sample, and mixtures of them."""
