@@ -5,7 +5,7 @@
   const CONFIG = { displayModeBar: false, showSendToCloud: false, showTips: false, doubleClick: false, showAxisRangeEntryBoxes: false, typesetMath: false };
   const AXIS = {
     gridcolor: "var(--grid)", linecolor: "var(--grid)", zeroline: false, showline: true,
-    title: { standoff: 4, font: { size: 11 } }, exponentformat: "SI", minexponent: 4, automargin: false,
+    title: { standoff: 4, font: { size: 11 } }, exponentformat: "SI", minexponent: 3, automargin: false,
   };
   const FONT = { family: "Inter, system-ui, sans-serif", size: 11, color: "var(--muted)" };
   const TEMPLATE = {
@@ -50,7 +50,6 @@
 
     async show(drawing) {
       this.drawing = drawing;
-      this.root.style.setProperty("--height", `${drawing.height}px`);
       this.layers = [];
       const { traces, layout } = drawing;
       const titled = (letter) => Object.keys(layout).some((key) => key.startsWith(`${letter}axis`) && layout[key].title?.text);

@@ -95,6 +95,7 @@
     const columnDefs = table.header.map((headerName, k) => ({
       headerName,
       colId: `${k}`,
+      tooltipValueGetter: ({ value }) => (value?.length > 14 ? value : null),
       cellDataType: false,
       type: numericColumn(table, k) ? "rightAligned" : undefined,
       flex: numericColumn(table, k) ? 2 : 3,

@@ -40,7 +40,8 @@
 
     /** "Feb 1983 to Nov 1983, Jan 1984 and 12 more". */
     name(sorted, most = 3) {
-      const shown = units.runs(sorted).slice(0, most);
+      const runs = units.runs(sorted);
+      const shown = runs.length > most + 1 ? runs.slice(0, most) : runs;
       const label = (unit) => units.labels[unit - 1];
       const names = shown.map(([a, b]) => (a === b ? label(a) : `${label(a)}${b > a + 1 ? " to" : ","} ${label(b)}`));
       const rest = sorted.length - shown.reduce((sum, [a, b]) => sum + b - a + 1, 0);

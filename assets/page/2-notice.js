@@ -26,4 +26,11 @@
       root().replaceChildren(el(`div.notice.${kind}`, {}, el("span", { role: "alert" }, message), buttons));
     },
   };
+
+  /** Say in the header that the kernels are compiling, until they are ready. */
+  fsdash.notice.watchWarming = async () => {
+    const { message } = await fsdash.api.send("warming").catch(() => ({}));
+    document.getElementById("warming").textContent = message ?? "";
+    if (message) setTimeout(fsdash.notice.watchWarming, 1000);
+  };
 })();

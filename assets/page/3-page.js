@@ -141,4 +141,5 @@
   }
 
   addEventListener("DOMContentLoaded", start);
+  page.ready.then(notice.watchWarming);
 })();

@@ -17,7 +17,7 @@ from fsdash.settings import Settings
 from fsdash.web.hosting import visitor
 
 _PATIENCE = 0.25  # seconds; a job that ends sooner is never shown as pending
-_WARMING = "Getting ready. The first start compiles the methods, which takes up to a minute."
+WARMING = "Getting ready. The first start compiles the methods, which takes up to a minute."
 
 
 class Pending(Exception):
@@ -70,7 +70,7 @@ class Desk:
     def explain_wait(self, status: Status) -> Status:
         is_waiting = status.state in ("queued", "running") and not status.share
         return (
-            replace(status, message=_WARMING) if is_waiting and not self.jobs.is_warm() else status
+            replace(status, message=WARMING) if is_waiting and not self.jobs.is_warm() else status
         )
 
     def delete(self, upload: str) -> None:

@@ -17,6 +17,7 @@ from fsdash.intake import READ_OPTIONS, Dataset, ReadOption
 from fsdash.jobs.workspace import Workspace
 from fsdash.methods.options import Option, declared
 from fsdash.web.desk import Desk
+from fsdash.web.samples import look_for
 
 _WORDS = {"True": "yes", "False": "no"}
 
@@ -28,6 +29,7 @@ class Field(NamedTuple):
 
 def register(app: Dash, desk: Desk) -> None:
     @app.callback(
+        Output("look-for", "children"),
         Output("data-summary", "children"),
         Output("main-fields", "children"),
         Output("model-fields", "children"),
@@ -40,9 +42,9 @@ def register(app: Dash, desk: Desk) -> None:
         try:
             workspace = Workspace.from_dict(wanted)
             data = desk.dataset(workspace)
-            return _form(data, desk.method(workspace, data))
+            return look_for(data), *_form(data, desk.method(workspace, data))
         except InputError:  # the notice above the board gives the cause
-            return _form(None, "")
+            return "", *_form(None, "")
 
     fields = {"type": "field", "scope": ALL, "name": ALL}
     app.clientside_callback(

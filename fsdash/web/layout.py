@@ -72,6 +72,7 @@ def _header() -> Component:
         [
             html.H1(html.Button("fsdash", className="brand", title="Start page", **action("home"))),
             html.Span(id="data-name"),
+            html.Span(id="warming", role="status"),
             html.Div([button("Share", "share"), export], className="needs-result"),
             button("Screen many", "screening"),
             button("Theme", "theme"),
@@ -106,6 +107,7 @@ def _sidebar() -> Component:
             html.H2("Data"),
             dmc.Group([button("Open file", "browse"), button("Paste", "paste")], gap=6, grow=True),
             picker,
+            html.P(id="look-for", className="look-for"),
             html.P(id="data-summary"),
             html.Div(id="main-fields"),
             dmc.Accordion(folds, multiple=True, id="folds", transitionDuration=0),
@@ -171,6 +173,7 @@ def _grid() -> Component:
         "headerHeight": 28,
         "animateRows": False,
         "rowBuffer": 4,
+        "enableBrowserTooltips": True,
         "suppressRowHoverHighlight": True,
         "suppressMovableColumns": True,
     }

@@ -15,7 +15,7 @@ from fsdash.errors import InputError
 from fsdash.intake import Question, check_file_size
 from fsdash.jobs.workspace import Workspace
 from fsdash.web import board, downloads
-from fsdash.web.desk import Desk, JobFailed, Pending
+from fsdash.web.desk import WARMING, Desk, JobFailed, Pending
 from fsdash.web.hosting import visitor
 from fsdash.web.samples import read_sample
 
@@ -111,6 +111,10 @@ def _add_job_routes(api: Blueprint, desk: Desk) -> None:
     @api.post("/status")
     def status() -> Tree:
         return plain(desk.status(field("job", str), _POLL_SECONDS))
+
+    @api.post("/warming")
+    def warming() -> Tree:
+        return {"message": "" if desk.jobs.is_warm() else WARMING}
 
     @api.post("/cancel")
     def cancel() -> Tree:

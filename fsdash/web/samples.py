@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from fsdash.codec import Tree
 from fsdash.errors import InputError
+from fsdash.intake import Dataset, read
 from fsdash.resources import SAMPLE_DATA
 
 
@@ -86,3 +87,10 @@ def read_sample(name: str) -> tuple[Sample, bytes]:
     if name not in SAMPLES:
         raise InputError(f"There is no sample called “{name[:60]}”. Pick one from the list.")
     return SAMPLES[name], (SAMPLE_DATA / f"{name}.csv").read_bytes()
+
+
+def look_for(data: Dataset) -> str:
+    """What to look for, if these data are a sample and not just named like one."""
+    name = data.name.removesuffix(".csv")
+    is_sample = name in SAMPLES and read(read_sample(name)[1]).frame.equals(data.frame)
+    return SAMPLES[name].look_for if is_sample else ""

@@ -72,7 +72,7 @@ def _range(scene: Scene, envelopes: dict[str, FloatArray]) -> list[float] | None
 
 PANEL = Panel(
     "Min and max residual",
-    "A climb above the band means that the next units to enter are outliers.",
+    "Above the band, the next units to enter are outliers.",
     draw,
     settings=("sample_size",),
     applies=has_search,

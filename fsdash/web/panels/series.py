@@ -29,7 +29,9 @@ def draw(scene: Scene) -> Drawing:
     observed = result.extras["observed"]
     traces = [line(x, observed, "Data", DATA, width=1.1)]
     if "fitted" in result.extras:
-        traces.insert(0, line(x, result.extras["fitted"], "Fit", FIT, width=1.6) | {"opacity": 0.6})
+        traces.insert(0, line(x, result.extras["fitted"], "Fit", FIT, width=1.6) | {"opacity": 0.4})
+    if "level" in result.extras:
+        traces.append(line(x, result.extras["level"], "Level", FIT, width=2))
     left_out = np.asarray(result.options.get("exclude", ()), np.int64)
     if len(left_out):
         cross = {"symbol": "x-thin", "size": 8, "line": {"width": 1.5, "color": DATA}}
