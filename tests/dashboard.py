@@ -2,7 +2,7 @@
 
 from urllib.parse import urlsplit
 
-PATIENCE = 180_000  # milliseconds: a cold server first compiles its kernels
+PATIENCE = 120_000  # milliseconds: a cold server first compiles its kernels
 
 _TO_PIXELS = """(graph, [x, y, axes]) => {
   const [xAxis, yAxis] = axes.map((id) => graph._fullLayout[`${id[0]}axis${id.slice(1)}`]);
@@ -68,7 +68,8 @@ class Dashboard:
             return document.querySelector('[role=alert]') ||
               all.length && all.every(p => 'ready' in p.dataset) }"""
         )
-        assert self.page.locator("[role=alert]").all_inner_texts() == []
+        alerts = self.page.locator("[role=alert]").all_inner_texts()
+        assert not alerts, alerts
         return self.frame()
 
     def frame(self):
