@@ -12,7 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fsdash.arrays import BoolArray, FloatArray, IntArray
+from fsdash.codec import Tree
 from fsdash.progress import Progress, silent
+from fsdash.search.envelopes import Envelope, envelope_table
 from fsdash.search.path import SearchPath
 
 MOST_UNITS = 2000
@@ -102,6 +104,11 @@ def random_starts(
     )
 
 
+def starts_envelopes(envelope: Envelope, steps: IntArray, *more: float) -> dict[str, FloatArray]:
+    """One set serves random and robust starts alike."""
+    return envelope_table(envelope, steps, int(steps[-1]), (0.01, 0.99, *more))
+
+
 def find_peaks(starts: Starts, limit: FloatArray, smallest: int, most: int) -> list[Peak]:
     """Peaks above the (S,) limit with different subsets, those that most searches reach first."""
     steps, curves = starts.steps, np.nan_to_num(starts.curves, nan=0)
@@ -132,7 +139,7 @@ def are_alike(one: BoolArray, other: BoolArray) -> bool:
 
 def starts_tree(
     starts: Starts, envelopes: dict[str, FloatArray], peaks: list[Peak], smallest: int
-) -> dict[str, object]:
+) -> Tree:
     """All that a plot of the searches needs."""
     return {
         "searches": starts._asdict(),

@@ -10,6 +10,7 @@ from fsdash.methods.regression.analysis import envelopes, run
 from fsdash.methods.regression.candlestick import candlestick
 from fsdash.methods.regression.fan import fan
 from fsdash.methods.regression.options import RegressionOptions
+from fsdash.methods.regression.random_starts import mixture_of_lines
 from fsdash.progress import silent
 
 
@@ -39,7 +40,13 @@ METHOD = Method(
             "table",
         ),
         "Model choice": ("fan", "added_t", "candlestick", "cp"),
+        "Groups": ("regression_starts", "regression_lines"),
     },
-    views={"fan": fan, "added_t": added_variables, "candlestick": candlestick},
+    views={
+        "fan": fan,
+        "added_t": added_variables,
+        "candlestick": candlestick,
+        "random_starts": mixture_of_lines,
+    },
     envelopes=envelopes,
 )

@@ -29,6 +29,7 @@ _MOST_REFINEMENTS = 3
 _EXACT = 1e-16  # a variance, on the scale of Design.columns
 _CLEAR_MAJORITY = 0.8
 _DISTINCT = 0.8
+_BLUR = 0.6  # of the gap between neighbouring values
 
 Remedy = Literal["copies", "rounding"]
 
@@ -53,7 +54,8 @@ def find_outliers(design: Design, level: float, seed: int, progress: Progress) -
     chosen, remedy = _commonest(outcomes), None
     if _may_be_ties(design, chosen) and (untied := _untie(design, rng)):
         again = _from_many_starts(untied[1], envelope, level, rng, silent)
-        again = [_with_duplicates(design, outcome) for outcome in again]
+        if untied[0] == "copies":
+            again = [_with_duplicates(design, outcome) for outcome in again]
         if are_opposed(chosen.outliers, _commonest(again).outliers):
             outcomes, chosen, remedy = again, _commonest(again), untied[0]
     steps = chosen.path.steps
@@ -132,13 +134,16 @@ def _with_duplicates(design: Design, outcome: Outcome) -> Outcome:
     rows = {columns[:, i].tobytes() for i in indices}
     suspects = np.flatnonzero(design.eligible & np.isin(columns[-1], columns[-1, indices]))
     found = [i + 1 for i in suspects.tolist() if columns[:, i].tobytes() in rows]
-    return outcome._replace(outliers=tuple(found))
+    return outcome._replace(outliers=tuple(found)) if design.n - len(found) > design.p else outcome
 
 
 def _may_be_ties(design: Design, outcome: Outcome) -> bool:
     """Tied units enter in blocks of equal residuals, and each block can signal early."""
     signal, n = outcome.path.signal, design.n
-    return signal is not None and signal < final_part(n) and outcome.exact < _CLEAR_MAJORITY * n
+    if signal is None or signal >= final_part(n):
+        return False
+    on_plane = design.response[outcome.path.subsets(outcome.path.row(outcome.exact))]
+    return outcome.exact < _CLEAR_MAJORITY * n or np.ptp(on_plane) == 0
 
 
 def _untie(design: Design, rng: np.random.Generator) -> tuple[Remedy, Design] | None:
@@ -156,13 +161,13 @@ def _untie(design: Design, rng: np.random.Generator) -> tuple[Remedy, Design] | 
 
 
 def _spread_ties(design: Design, rng: np.random.Generator) -> Design:
-    """Move each response at random within the interval that rounds to it."""
+    """Blur the responses with normal noise, just enough to fill the gaps between their values."""
     columns = design.columns.copy()
     values, which = np.unique(columns[-1, design.eligible], return_inverse=True)
     gaps = np.diff(values, prepend=-np.inf, append=np.inf)
     widths = np.minimum(gaps[:-1], gaps[1:])[which]
     widths = np.minimum(widths, 2 * np.median(widths))
-    columns[-1, design.eligible] += widths * rng.uniform(-0.5, 0.5, design.n)
+    columns[-1, design.eligible] += widths * rng.normal(0, _BLUR, design.n)
     return replace(design, columns=columns)
 
 

@@ -77,7 +77,7 @@ def finding_notes(design: Design, finding: Finding) -> list[str]:
     if finding.remedy == "rounding":
         notes.append(
             "The response takes few different values, which can raise false alarms. For the "
-            "search, each was moved at random within the interval that rounds to it."
+            "search, they were blurred with random noise of about half the gap between values."
         )
     if np.diff(outcome.path.steps).max() > 1:
         notes.append(

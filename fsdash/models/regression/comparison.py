@@ -24,7 +24,7 @@ _SIZES = (4, 7)  # how many are kept below and above that of the suggested model
 _MOST_FREE_TERMS = 12
 _SCREENED = (24, 400)
 _NANOSECONDS = 6e9
-_DRAWS = 100  # only the end of each search is read, and that hardly depends on the start
+CANDLE_DRAWS = 100  # only the end of each search is read, and that hardly depends on the start
 
 
 class Candle(NamedTuple):
@@ -54,7 +54,7 @@ def compare(
     """Search every model that holds the forced terms; of too many, those that pass a screening."""
     n = design.n
     first = max(n - max(n // 10, 2 * STARS), design.p + 3)
-    plan = plan_searches(design, 256, first, seed)._replace(draws=_DRAWS, starts=1)
+    plan = plan_searches(design, 256, first, seed)._replace(draws=CANDLE_DRAWS, starts=1)
     models, screened = _models_to_search(design, forced, plan, effort)
     always = [] if current is None else [current]
     models = list(dict.fromkeys(models + always))
@@ -92,7 +92,7 @@ def _cost(design: Design, plan: Plan) -> float:
     """Roughly the nanoseconds of one model. A clock would make the answer vary between runs."""
     n, p, wide_steps = design.n, design.p, int((np.diff(plan.steps) > 1).sum())
     steps = len(plan.steps) * (n * (p + 20) / 10 + 500) + 8 * n * wide_steps
-    return 2e5 + _DRAWS * p**3 / 4 + steps + n * p**2
+    return 2e5 + CANDLE_DRAWS * p**3 / 4 + steps + n * p**2
 
 
 def _search(
