@@ -77,6 +77,7 @@ SHELVES: dict[str, dict[str, Sample]] = {
             "US output and spending",
             "Three series that drift together. Look for the quarters that break step.",
             "cointegration",
+            {"rank": 1},
         ),
     },
 }

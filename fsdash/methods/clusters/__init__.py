@@ -13,5 +13,5 @@ METHOD = Method(
     run=run,
     suits=has_several_columns,
     warm=lambda: run(toy_table(), TableOptions(), silent),
-    tabs={"Search": ("events",)},
+    tabs={"Search": ("random_starts", "scatter_matrix", "groups", "contributions")},
 )

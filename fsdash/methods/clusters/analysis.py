@@ -16,8 +16,7 @@ from fsdash.models.multivariate.groups import assign, propose_groups, search_fro
 from fsdash.models.multivariate.mixture import MOST_GROUPS, smallest_group
 from fsdash.models.multivariate.normal import Normal, fit_normal
 from fsdash.progress import Progress, part
-from fsdash.search.envelopes import envelope_table
-from fsdash.search.starts import find_peaks, sample_units, starts_tree
+from fsdash.search.starts import find_peaks, sample_units, starts_envelopes, starts_tree
 
 _MOST_PEAKS = 24
 
@@ -31,7 +30,7 @@ def run(data: Dataset, options: TableOptions, progress: Progress) -> Result:
     n, v = sample.shape
     starts = search_from_random_starts(sample, searched + 1, rng, part(progress, 0, 0.8))
     progress(0.8, "Proposing groups")
-    envelopes = envelope_table(distance_envelope(v, n), starts.steps, n, (0.01, 0.5, 0.99, 0.999))
+    envelopes = starts_envelopes(distance_envelope(v, n), starts.steps)
     peaks = find_peaks(starts, envelopes["0.99"], smallest_group(v), _MOST_PEAKS)
     mixture = propose_groups(sample, peaks)
     groups = assign(standard, mixture, searched, variables.eligible, options.level)

@@ -13,6 +13,19 @@ METHOD = Method(
     run=run,
     suits=has_several_columns,
     warm=lambda: run(toy_table(), CointegrationOptions(), silent),
-    tabs={"Search": ("trajectories", "residuals", "entry", "events", "parameters", "table")},
+    tabs={
+        "Search": (
+            "system",
+            "trajectories",
+            "residuals",
+            "weights",
+            "contributions",
+            "rank",
+            "entry",
+            "events",
+            "table",
+        ),
+        "Tests": ("model_tests", "system"),
+    },
     envelopes=envelopes,
 )

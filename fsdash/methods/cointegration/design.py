@@ -42,10 +42,9 @@ def build_design(
     if data.dates is None:
         notes.append("The data have no dates, so the rows were taken to be in order of time.")
     if options.lags == "auto":
-        options = replace(options, lags=_propose_lags(data, variables, options))
-        notes.append(
-            f"The Hannan-Quinn criterion proposed {counted(int(options.lags), 'lag')} of the changes."
-        )
+        lags = _propose_lags(data, variables, options)
+        options = replace(options, lags=lags)
+        notes.append(f"The Hannan-Quinn criterion proposed {counted(lags, 'lag')} of the changes.")
     system, eligible = _system(data, variables, options, int(options.lags))
     if options.rank == "auto":
         options = replace(options, rank=best_rank(johansen(system, 0, eligible).trace))

@@ -24,7 +24,7 @@ def verdict(
     n, names = int(design.eligible.sum()), design.variables.names
     series = listing(names) if len(names) <= 4 else f"the {len(names)} series"
     model = _relations(ranks[0], len(names))
-    assumed = [] if design.rank == ranks[0] else [f"The search assumed {design.rank}."]
+    assumed = [] if design.rank == ranks[0] else [f"The search assumed rank {design.rank}."]
     if not outliers:
         return [f"No outliers among the {n:,} periods.", f"{model} {series}.", *assumed]
     count, first = len(outliers), events[0]
@@ -36,7 +36,7 @@ def verdict(
     ]
     if any(event.kind == "additive" and event.start + 1 in outliers for event in events):
         sentences.append(ECHO)
-    them = "it" if count == 1 else "them"
+    them = "the outlier" if count == 1 else "the outliers"
     without = f"with or without {them}"
     if ranks[0] != ranks[1]:
         without = f"but {ranks[1] or 'none'} without {them}"

@@ -13,6 +13,17 @@ METHOD = Method(
     run=run,
     suits=has_several_columns,
     warm=lambda: run(toy_table(), TableOptions(), silent),
-    tabs={"Search": ("trajectories", "residuals", "entry", "events", "parameters", "table")},
+    tabs={
+        "Search": (
+            "scatter_matrix",
+            "contributions",
+            "trajectories",
+            "residuals",
+            "entry",
+            "parameters",
+            "events",
+            "table",
+        )
+    },
     envelopes=envelopes,
 )

@@ -1,0 +1,48 @@
+"""The line that the searches hold at each peak."""
+
+import numpy as np
+
+from fsdash.methods.wording import amount
+from fsdash.web.drawing import Drawing, Points, Table, axis, line
+from fsdash.web.panel import Panel, Scene
+from fsdash.web.starts import HEIGHT, group_color
+
+_MOST_TERMS = 4
+
+
+def draw(scene: Scene) -> Drawing:
+    tree, extras = scene.views["random_starts"], scene.result.extras
+    terms, peaks = tree["terms"], tree["peaks"]
+    is_simple = len(terms) == 1
+    x, y = tree["across"], extras["response"]
+    traces = []
+    for index, peak in enumerate(peaks if is_simple else ()):
+        held = x[np.array(peak["units"]) - 1]
+        ends = np.array([held.min(), held.max()])
+        heights = np.polynomial.polynomial.polyval(ends, peak["coefficients"])
+        traces.append(line(ends, heights, str(index + 1), group_color(index)))
+    layout = {
+        "xaxis": axis(terms[0] if is_simple else "Fitted value"),
+        "yaxis": axis(extras["response_name"]),
+    }
+    rows = [
+        [str(k), peak["step"], peak["searches"], *map(amount, peak["coefficients"][:_MOST_TERMS])]
+        for k, peak in enumerate(peaks, 1)
+    ]
+    header = ["Peak", "Units", "Searches", *["Intercept", *terms][:_MOST_TERMS]]
+    return Drawing(
+        traces,
+        layout,
+        [Points(x, y, size=2)],
+        text="" if peaks else "No peak stands out: there is no sign of a second line.",
+        tables=[Table(header, rows, [peak["units"] for peak in peaks])] if peaks else [],
+        height=HEIGHT,
+    )
+
+
+PANEL = Panel(
+    "Lines at the peaks",
+    "Peaks with different coefficients are different groups. Click a row.",
+    draw,
+    views=("random_starts",),
+)
