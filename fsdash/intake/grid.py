@@ -108,6 +108,8 @@ def coded_cells(words: Words, codes: Codes) -> Cells:
 
 def cell_text(value: object) -> str:
     """A value of a typed format, as a cell."""
+    if type(value) is str and value.isprintable():
+        return value
     if isinstance(value, float):
         whole = value.is_integer() and abs(value) < 1e15
         return str(int(value)) if whole else f"{TYPED}{value!r}"

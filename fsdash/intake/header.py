@@ -104,9 +104,16 @@ def _after_metadata(grid: Grid, values: BoolArray, data: BoolArray, first: int) 
 
 
 def _numbered_header(grid: Grid, row: int) -> bool:
-    """Columns called 0, 1, 2, as pandas writes them, or 2021, 2022, 2023."""
+    """Columns called 0, 1, 2, as pandas writes them, or 2021, 2022, or 3M, 6M."""
     if row + 2 >= len(grid.rows):
         return False
+    suffixed = grid.words.suffix[grid.codes[row : row + 3]] > 0
+    if (
+        suffixed[0].sum() > 1
+        and not suffixed[1:].any()
+        and not (grid.numeric[row] & ~suffixed[0]).any()
+    ):
+        return True
     cells = grid.kinds[row] == NUMBER
     names, below = (grid.words.point[grid.codes[r, cells]] for r in (row, slice(row + 1, row + 6)))
     if not len(names) or (np.diff(names) <= 0).any() or (names % 1).any():

@@ -26,8 +26,8 @@ from fsdash.intake.options import Question
 from fsdash.intake.phrases import counted, quoted
 from fsdash.intake.reading import Reading
 from fsdash.intake.table import Table
-from fsdash.intake.vocabulary import TOTAL, fold, time_words
-from fsdash.intake.words import EMPTY, MISSING, NUMBER, TEXT, matches
+from fsdash.intake.vocabulary import TOTAL, fold
+from fsdash.intake.words import EMPTY, MISSING, NUMBER, TEXT
 
 
 def dated_table(grid: Grid, timing: Timing, reading: Reading) -> Table:
@@ -51,7 +51,7 @@ def dated_table(grid: Grid, timing: Timing, reading: Reading) -> Table:
     near = np.arange(len(dated)) >= first - (header.row != first - 1)
     _note_left_out(grid, valued & ~inside & near, reading)
     _check_widths(grid, header, body, values, reading)
-    columns &= ~_calendar_parts(grid, header, body) & ~_row_numbers(grid, header, body, dated=True)
+    columns &= ~_row_numbers(grid, header, body, dated=True)
     if timing.note:
         reading.note(timing.note)
     table = _table(grid, header, body, columns, reading)
@@ -229,18 +229,6 @@ def _row_numbers(grid: Grid, header: Header, body: IntArray, *, dated: bool) -> 
             distinct = (numbers % 1 == 0).all() and len(np.unique(numbers)) == len(numbers)
             found[column] = counts or (dated and column == 0 and distinct and len(found) > 2)
     return found & ~found.all()
-
-
-def _calendar_parts(grid: Grid, header: Header, body: IntArray) -> BoolArray:
-    """Columns such as Year and Month beside a full date."""
-    found = np.zeros(len(grid.columns), np.bool_)
-    for column, name in enumerate(header.names[:200]):
-        if words := time_words(name):
-            texts = grid.words.text.take(np.unique(grid.codes[body, column]))
-            counts = not words & (vocabulary.TIME - {"period", "periodo"}) and len(texts) <= 400
-            found[column] = counts and matches(texts, r"^(\d\d?|[12]\d{3})$").all()
-    numeric = grid.numeric[body].any(axis=0)
-    return found if (numeric & ~found).any() else np.zeros_like(found)
 
 
 def _sections(grid: Grid, headings: BoolArray, body: IntArray) -> dict[str, Cells]:

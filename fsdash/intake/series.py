@@ -1,6 +1,5 @@
 """Dated records become series: one frequency, one row for each period, a column for each key."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -24,6 +23,7 @@ from fsdash.intake.dates.stamps import BY_POSITION, Stamps
 from fsdash.intake.grid import Cells
 from fsdash.intake.header import unique_names
 from fsdash.intake.limits import check_cells, check_table_size
+from fsdash.intake.measures import measures
 from fsdash.intake.options import Question
 from fsdash.intake.phrases import counted, quoted, some
 from fsdash.intake.reading import Reading
@@ -35,9 +35,8 @@ from fsdash.intake.records import (
     with_column,
     without_empty_columns,
 )
-from fsdash.intake.stacking import Stack, find_stack, is_fixed
+from fsdash.intake.stacking import Stack, find_stack
 
-_ATTRIBUTE = re.compile(r"(?i)(\b|_)(id|code|decimals|mult|scalar|status|flags?|base|fk)(\b|_)")
 _USUAL_FREQUENCIES = ("s", "min", "5min", "10min", "15min", "30min", "h", "D", "W", "M", "Q", "Y")
 
 
@@ -45,7 +44,7 @@ def as_series(records: Records, stamps: Stamps, reading: Reading) -> Dataset:
     if reading.options.start is not None:
         raise InputError("The rows have their own dates. To give a start, set date_column to none.")
     without_empty_columns(records.numbers, records.keys, reading.branch())
-    kept = _one_grain(stamps, _valued(records), reading)
+    kept = _one_grain(stamps, _wanted_rows(records, reading.options.column), reading)
     records, stamps = records.take(kept), stamps.take(kept)
     moments, valued = with_offsets(stamps, reading), _valued(records)
     calendar = _calendar(moments, valued, stamps.grains, records, reading)
@@ -55,6 +54,7 @@ def as_series(records: Records, stamps: Stamps, reading: Reading) -> Dataset:
         records, moments, stamps = records.take(own), moments[own], stamps.take(own)
     codes = records.numbers.iloc[:, : 0 if records.all_series else None]
     stack = find_stack(calendar.periods(moments), codes, records.text)
+    records = replace(records, numbers=records.numbers[measures(records, stack, moments)])
     if calendar.counts == "moment" and calendar.step <= HOUR and np.isnan(stamps.offsets).all():
         moments = without_clock_changes(moments, stack.series, calendar, reading)
     data = _spread(records, calendar, calendar.periods(moments), stack, reading)
@@ -63,6 +63,19 @@ def as_series(records: Records, stamps: Stamps, reading: Reading) -> Dataset:
 
 def _valued(records: Records) -> BoolArray:
     return np.isfinite(records.numbers.to_numpy()).any(axis=1)
+
+
+def _wanted_rows(records: Records, column: str | None) -> BoolArray:
+    """The rows with a value of the chosen series, as far as can be told before unstacking."""
+    valued = _valued(records)
+    if column is None:
+        return valued
+    rows = [
+        cells.spread([text == column for text in cells.texts]) for cells in records.text.values()
+    ]
+    named = [n for n in records.numbers.columns if column in (n, *records.keys.get(n, ()))]
+    rows.append(np.isfinite(records.numbers[named].to_numpy()).any(axis=1))
+    return next((each & valued for each in rows if (each & valued).any()), valued)
 
 
 def _one_grain(stamps: Stamps, valued: BoolArray, reading: Reading) -> BoolArray:
@@ -74,7 +87,8 @@ def _one_grain(stamps: Stamps, valued: BoolArray, reading: Reading) -> BoolArray
     reading.choices["frequency"] = tuple(GRAIN_FREQUENCIES[grain] for grain in present)
     grain = next(grain for grain in present if counts[grain] >= min(3, counts.max()))
     own = infer_calendar(stamps.moments[stamps.grains == grain])
-    kept = stamps.grains <= grain
+    strays = np.bincount(stamps.grains, minlength=len(counts)) < 3
+    kept = (stamps.grains == grain) | ((stamps.grains < grain) & (valued | strays[stamps.grains]))
     for other in present[present > grain]:  # the same periods, only spelt in another way
         if own.alias == GRAIN_FREQUENCIES[other]:
             kept |= stamps.grains == other
@@ -146,49 +160,27 @@ def _uneven(moments: IntArray, calendar: Calendar, records: Records) -> Question
     )
 
 
-def _measures(records: Records, stack: Stack) -> list[str]:
-    """The numeric columns that are data, not codes that describe a series."""
-    names = [name for name in records.numbers.columns if name not in stack.keys]
-    if standard := [name for name in names if name.upper().startswith("OBS_VALUE")]:
-        return standard
-    described = bool(stack.keys) or any(name not in records.implied for name in stack.fixed)
-    if records.all_series or len(names) > 200:
-        return names
-    codes = {
-        name
-        for name in names
-        if (described or _ATTRIBUTE.search(name))
-        and records.numbers[name].notna().any()
-        and is_fixed(records.numbers[name].to_numpy(), stack.series)
-    }
-    rest = [name for name in names if name not in codes]
-    if len(rest) > 1 and stack.keys:
-        rest = [name for name in rest if records.numbers[name].notna().any()]
-    return rest if records.numbers[rest].notna().any(axis=None) else names
-
-
 def _spread(
     records: Records, calendar: Calendar, periods: IntArray, stack: Stack, reading: Reading
 ) -> Dataset:
     """Put each value at its period, in the column of its series."""
-    measures = _measures(records, stack)
-    values = records.numbers[measures].to_numpy()
+    values = records.numbers.to_numpy()
     valued = np.isfinite(values).any(axis=1)
     if not valued.any():
         raise InputError("No column holds numbers, so there are no data to analyse.")
     first, last = int(periods[valued].min()), int(periods[valued].max())
     length, count = last - first + 1, len(stack.names)
     check_table_size(length)
-    check_cells(length, count * len(measures))
+    check_cells(length, count * values.shape[1])
     rows = np.flatnonzero((periods >= first) & (periods <= last))
     slots = (periods[rows] - first) * count + stack.series[rows]
-    block = np.full((length * count, len(measures)), np.nan)
+    block = np.full((length * count, values.shape[1]), np.nan)
     block[slots] = values[rows]
     distinct = len(pd.unique(slots))
     if distinct < len(slots):
         merged = _merge(values[rows], slots, rows, records, calendar, periods, reading)
         block[merged.index.to_numpy()] = merged.to_numpy()
-    names, keys = _series_names(records, measures, stack)
+    names, keys = _series_names(records, stack)
     numbers = pd.DataFrame(block.reshape(length, -1), columns=names, copy=False)
     numbers = without_empty_columns(numbers, keys, reading)
     text = {}
@@ -208,13 +200,11 @@ def _spread(
     return on_calendar(frame_of(numbers, text, records.order), calendar, first, keys)
 
 
-def _series_names(
-    records: Records, measures: list[str], stack: Stack
-) -> tuple[list[str], dict[str, tuple[str, ...]]]:
-    names, keys = [], []
+def _series_names(records: Records, stack: Stack) -> tuple[list[str], dict[str, tuple[str, ...]]]:
+    names, keys, several = [], [], records.numbers.shape[1] > 1
     for series, other_names in zip(stack.names, stack.other_names, strict=True):
-        for measure in measures:
-            name = f"{measure}, {series}" if series and len(measures) > 1 else series or measure
+        for measure in records.numbers.columns:
+            name = f"{measure}, {series}" if series and several else series or measure
             others = (*other_names, series, measure, *records.keys.get(measure, ()))
             names.append(name)
             keys.append(tuple(key for key in dict.fromkeys(others) if key and key != name))

@@ -113,7 +113,7 @@ def name_words(name: str) -> list[str]:
 def time_words(name: str) -> frozenset[str]:
     """The calendar words of a header that says nothing else, as in "Reference period"."""
     words = frozenset(name_words(name)) - _QUALIFIERS
-    return words if words <= _CALENDAR else frozenset()
+    return words if words <= _CALENDAR and not name[:1].isdigit() else frozenset()  # not "1 Yr"
 
 
 def mentions_time(name: str) -> bool:

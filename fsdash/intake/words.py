@@ -15,7 +15,7 @@ TYPED = "\x01"  # starts a cell that its format stores as a number, so that no d
 MISSING_MARK = (
     r"(?i)^(?:[-–—−.…:*?/_x·•]+|: ?[a-z@]{1,3}|n[./]? ?[adv]\.?|n\.?[cepr]\.?|k\. ?a\.|s\.?[od]\.?"
     r"|<?na[nt]?>?|null|none|nil|missing|not available|no data|suppressed|[-+]?(?:inf|infinity|∞)"
-    r"|#[\pL/0 ]+[!?]?|#n/a [a-z/ ]+|#+|[(\[][a-z./ -]{1,4}[)\]]|\.\.+ ?[a-z]|[<>≤≥] ?[\d.,]+)$"
+    r"|#[a-zÀ-ӿ/0 ]+[!?]?|#n/a [a-z/ ]+|#+|[(\[][a-z./ -]{1,4}[)\]]|\.\.+ ?[a-z]|[<>≤≥] ?[\d.,]+)$"
 )
 _CURRENCY = r"(?:[A-Z]{0,2}\p{Sc}|EUR|USD|GBP|CHF|JPY|CAD|AUD|[SND][EOK]K|PLN|CZK|kr\.?|zł|Kč|Fr\.)"
 _SIMPLE = r"^-?\d+(?:[.,]\d+)?$"
@@ -23,7 +23,8 @@ _DRESSED = (
     rf"^(?P<open>\(?)(?P<sign>[-+]?) ?(?:{_CURRENCY} ?)?(?P<inner>[-+(]?)"
     r"(?P<core>[.,]?\d(?:[\d.,' ]*\d)?\.?(?:[eE][-+]?\d+)?)"
     rf"(?P<after>-?) ?(?:[%‰]|{_CURRENCY})?(?P<close>\)?)"
-    r"(?P<suffix>(?: ?[\pL°/]{1,6}\.?)?)(?: ?[*†‡#]+| ?\([\w ,]{1,8}\)| ?\[[\w ,]{1,12}\]| \d\))*$"
+    r"(?P<suffix>(?: ?[A-Za-zµÀ-ӿ°/]{1,6}\.?)?)"
+    r"(?: ?[*†‡#]+| ?\([\w ,]{1,8}\)| ?\[[\w ,]{1,12}\]| \d\))*$"
 )
 _FLAG = r"^(?:[bcdefnprsuvz]{1,3}|[A-FPRS]|[BEPR]{2,3}|prov\.?|rev\.?|est\.?|[kKM]|bn|mn)?$"
 
@@ -43,6 +44,8 @@ class Words(NamedTuple):
 
 
 def matches(texts: pa.Array, pattern: str) -> BoolArray:
+    if not len(texts):  # compiling the pattern is most of the cost of a small file
+        return np.zeros(0, np.bool_)
     return pc.match_substring_regex(texts, pattern).to_numpy(zero_copy_only=False)
 
 
@@ -74,7 +77,7 @@ def classify(texts: pa.Array) -> Words:
 
 def _undress(texts: pa.Array, among: IntArray) -> tuple[IntArray, pa.Array, FloatArray, pa.Array]:
     """Take signs, currencies, flags and footnote marks off numbers."""
-    among = among[matches(texts.take(among), r"^\D{0,8}\p{Nd}.{0,48}$")]
+    among = among[matches(texts.take(among), r"^\D{0,8}[0-9０-９].{0,48}$")]
     plain = texts.take(among)
     if not pc.all(pc.string_is_ascii(plain), min_count=0).as_py():
         plain = pc.replace_substring_regex(plain, " ?[⁰¹²³⁴-⁹⁽⁾]+$", "")
@@ -99,8 +102,9 @@ def _values(cores: pa.Array, decimal: str, thousands: str) -> FloatArray:
     whole = whole if thousands == "," else whole.rsplit("|", 1)[0]  # lakhs come with commas only
     valid = matches(cores, rf"^-?(?:{whole})(?:[{decimal}]\d*)?(?:[eE][-+]?\d+)?$")
     digits = cores.filter(valid)
-    for mark in (thousands, " ", "'"):
-        digits = pc.replace_substring(digits, mark, "")
+    if matches(digits, f"[{thousands} ']").any():
+        for mark in (thousands, " ", "'"):
+            digits = pc.replace_substring(digits, mark, "")
     values = np.full(len(cores), np.nan)
     values[valid] = pc.cast(pc.replace_substring(digits, decimal, "."), pa.float64()).to_numpy()
     return values

@@ -8,12 +8,13 @@ import numpy as np
 from fsdash.intake.dates import spelling
 from fsdash.intake.dates.columns import holds_years, names_year, year_and_period
 from fsdash.intake.dates.spelling import parse_date, parse_period
-from fsdash.intake.grid import Grid, cells_of
+from fsdash.intake.grid import Cells, Grid, cells_of
 from fsdash.intake.header import unique_names
 from fsdash.intake.reading import Reading
 from fsdash.intake.table import Table
-from fsdash.intake.vocabulary import time_words
+from fsdash.intake.vocabulary import NOT_THE_TIME, fold, time_words
 from fsdash.intake.wide import dates_across, header_rows, headings
+from fsdash.intake.words import TEXT
 
 
 def grid_table(grid: Grid, reading: Reading) -> Table | None:
@@ -23,7 +24,7 @@ def grid_table(grid: Grid, reading: Reading) -> Table | None:
         if table is not None:
             reading.used |= {"layout": "grid", "header_row": str(grid.rows[row])}
             return table
-    return None
+    return _without_header(grid, reading) if reading.options.header_row in (None, "none") else None
 
 
 def _period_header(texts: list[str]) -> list[str]:
@@ -49,6 +50,8 @@ def _period_header(texts: list[str]) -> list[str]:
 def _years_down(grid: Grid, row: int, reading: Reading) -> Table | None:
     periods = _period_header(grid.row(row)) if len(grid.columns) < 100 else []
     across = np.flatnonzero([bool(text) for text in periods])
+    if not len(across):
+        return None
     below = grid.take(slice(row + 1, None))
     valued = below.numeric[:, across].any(axis=1) & (below.codes != grid.codes[row]).any(axis=1)
     if not valued.any():
@@ -59,7 +62,7 @@ def _years_down(grid: Grid, row: int, reading: Reading) -> Table | None:
         [*named, *(c for c in stubs if c < across[0]), stubs[-1]] if stubs else []
     )
     year = next((c for c in candidates if holds_years(below.column(c), valued)), None)
-    if year is None:
+    if year is None or not _is_time(below.column(year).take(valued), grid.row(row)[year]):
         return None
     years = below.column(year)
     is_year = [names_year(text) for text in years.texts]
@@ -80,6 +83,28 @@ def _years_down(grid: Grid, row: int, reading: Reading) -> Table | None:
     codes = below.codes[np.ix_(rows, across)].reshape(-1, 1)
     table = Table(grid.words, codes, ["value"], [()], below.rows[down], "row", dates, groups, True)
     return _only_dated(table)
+
+
+def _is_time(years: Cells, title: str) -> bool:
+    """Tells years from a variable such as the year of birth, beside questions Q1 to Q4."""
+    numbers = [int(found[0]) for text in years.tolist() if (found := re.search("[0-9]{4}", text))]
+    runs = (np.abs(np.diff(numbers)) <= 1).sum() >= 0.5 * (len(numbers) - 1)
+    return bool(runs) and not NOT_THE_TIME.search(fold(title))
+
+
+def _without_header(grid: Grid, reading: Reading) -> Table | None:
+    """Rows of a year and twelve numbers."""
+    rows = np.flatnonzero((grid.codes > 0).sum(axis=1) > 1)
+    if len(grid.columns) != 13 or len(rows) < 2 or (grid.kinds[rows] == TEXT).any():
+        return None
+    years = grid.column(0).take(rows)
+    if not all(map(names_year, years.texts)) or not _is_time(years, ""):
+        return None
+    dates = cells_of([f"{year[:4]}-{month}" for year in years.tolist() for month in range(1, 13)])
+    codes, places = grid.codes[rows, 1:].reshape(-1, 1), np.repeat(grid.rows[rows], 12)
+    reading.used |= {"layout": "grid", "header_row": "none"}
+    reading.note("Each row was read as a year and its twelve months.")
+    return Table(grid.words, codes, ["value"], [()], places, dates=dates, all_series=True)
 
 
 def _years_across(grid: Grid, row: int, reading: Reading) -> Table | None:

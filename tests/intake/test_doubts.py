@@ -268,6 +268,10 @@ ORDINARY = {
     "weights like years": table(**{name: RNG.integers(1900, 2030, 60) for name in "abcdefg"}),
     "birthdays": table(born=pd.date_range("1980-01-01", periods=60, freq="97D").astype(str)),
     "scores": table(score=["1-2", "3-1", "2-2"] * 20, size=["1/2", "3/4"] * 30),
+    "tenors": pd.DataFrame({"3M": RNG.random(60).round(2), "6M": 1.5, "1Y": 2.5}),
+    "questions": table(
+        born=np.arange(1940, 2000), **{f"Q{n}": RNG.integers(1, 6, 60) for n in "1234"}
+    ),
     "postcodes": table(code=["01001", "20095", "04109"] * 20),
 }
 
@@ -275,7 +279,7 @@ ORDINARY = {
 @pytest.mark.parametrize("name", ORDINARY)
 def test_ordinary_columns_are_not_dates_or_keys(name):
     frame = ORDINARY[name].copy()
-    frame.loc[[0, 17, 59], "x"] = NAN
+    frame.iloc[[0, 17, 59], -2] = NAN
     data = read(frame.to_csv(index=False).encode())
     numeric = dict.fromkeys(frame.select_dtypes("number"), float)
     assert data.dates is None

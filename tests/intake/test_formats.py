@@ -50,6 +50,9 @@ FORMATS = {
     "parquet": FRAME.to_parquet(),
     "parquet with an index": FRAME.set_index("month").to_period().to_parquet(),
     "json": FRAME.to_json(orient="records", date_format="iso").encode(),
+    "csv in one column": written(
+        lambda b: pd.Series(CSV.decode().split()).to_excel(b, header=False, index=False)
+    ),
     "zip": written(archive),
     "gzip": gzip.compress(CSV),
     "utf-16 without a mark": CSV.decode().encode("utf-16-be"),
@@ -150,6 +153,12 @@ def test_the_limits_of_series_and_tables():
     assert len(read(b"x,y\n" + b"1,2\n" * 50_000)) == 50_000
     with pytest.raises(InputError, match="50,001 rows, over the limit of 50,000"):
         read(b"x,y\n" + b"1,2\n" * 50_001)
+
+
+def test_a_large_file_reads_alike_with_and_without_quotes():
+    rows = [f"{n}.5, {n % 7},{'ab'[n % 2]}" if n % 900 else "" for n in range(1, 20_000)]
+    content = "\n".join(['"x","y","z"', *rows]).encode()
+    pd.testing.assert_frame_equal(read(content).frame, read(content[:-1] + b'"b"').frame)
 
 
 def test_a_file_may_hold_thousands_of_series():

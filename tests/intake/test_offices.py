@@ -134,6 +134,11 @@ LONG = {
     "counter": (None, "t,y", "{n},{v}", "", None),
     "flags": ("M", "month,sales", "{t:%Y-%m} (p),{v} (r)", "(p) provisional,\n(r) revised,", None),
     "release dates": ("M", "Released,Month,Sales", "{end:%Y-%m-%d},{t:%Y-%m},{v}", "", None),
+    "tenors": ("M", "Date,1 Yr,2 Yr", "{t:%m/%d/%Y},{v},2000", "", "1 Yr"),
+    "coded months beside names": ("M", "TLIST(M1),Month,Group,VALUE", "{t:%Y%m},{t:%Y %B},Food,{v}\n{t:%Y%m},{t:%Y %B},Fuel,{n}", "", "Food"),
+    "years under months": ("M", "Made from the 202401 database\n\n,Market", "{t:%Y%m},  {v}", "\nAnnual:\n,Market\n2019,3.1\n2020,3.3", None),
+    "day of the year": ("D", "YEAR,DOY,T2M", "{t.year},{t:%j},{v}", "", None),
+    "trailing tabs": ("M", "month,sales", "{t:%Y-%m},{v}\t", "", None),
     "totals and means": ("M", "Month,Sales", "{t:%Y-%m},{v}", "Total,45000\nAverage,1250\n,45000", None),
 }  # fmt: skip
 
@@ -142,13 +147,13 @@ SPELLINGS = {
     "|{t:%Y.%m}|{t:%Y/%m}|{t:%m/%y}|{t:%y-%b}|{t:%b '%y}|{t:%B, %Y}|{t:%d%b%Y}|{t:%Y%m%d}|{serial}"
     "|{mid:.3f}|{de} {t:%Y}|{fr}-{t:%y}|{es}-{t:%y}|{pt}/{t:%Y}|{t:%Y} {nl}|{pl} {t:%Y}|{ru} {t:%Y}"
     "|{roman} {t:%Y}|1 de {es} de {t:%Y}|{t.year}年{t.month}月|{end:%m/%d/%y}|{end:%d.%m.%y}|{ms}"
-    "|{t:%d/%m/%y}|{t.month}/1/{t:%y}|{t:%Y-%m-%d}T00:00:00.000Z|{t.year}-{t.month}|{t:%Y}:{t:%m}",
+    "|{t:%y-%m}|{t:%d/%m/%y}|{t.month}/1/{t:%y}|{t:%Y-%m-%d}T00:00:00.000Z|{t.year}-{t.month}|{t:%Y}:{t:%m}",
     "Q": "{t.year}Q{t.quarter}|Q{t.quarter} {t.year}|{t.year}-T{t.quarter}|{t.year}K{t.quarter}"
     "|{t.quarter}Q{t:%y}|Q{t.quarter}-{t:%y}|{t.year}.{t.quarter}|{t.year}{t.quarter}|{t.year}:{t.quarter}"
     "|{t.year}-{numeral}|{numeral} trim. {t.year}|{t.quarter}º trimestre {t.year}|{t:%b}-{last:%b %Y}"
     "|{t.year} Quarter {t.quarter}|{last:%d/%m/%Y}|{t.quarter}. Vj. {t.year}|{t:%y}Q{t.quarter}",
     "Y": "{t.year}|{t.year}.0|{t.year}/{after:02}|{t.year}-{after:02}|FY{t.year}|31/12/{t.year}"
-    "|{t.year}*|01/01/{t:%y}|{t.year}-06-30",
+    "|FY{t:%y}|Dec-{t:%y}|{t.year}*|01/01/{t:%y}|{t.year}-06-30",
     "W": "{week.year}-W{week.week:02}|{week.year}W{week.week}|KW {week.week} {week.year}"
     "|{week.year}{week.week:02}|{week.year}-{week.week:02}|{week.year}U{week.week:02}|{t:%m/%d/%Y}",
     "D": "{t:%A, %B %d, %Y}|{t:%a %d %b %Y}|{t:%d-%b-%y}|{t:%y-%m-%d}|{t.day}. {de} {t.year}"
@@ -221,6 +226,7 @@ GRIDS = {
     "numerals": ("M", year_by_period(NAMES["roman"].split()).to_csv(sep=";", decimal=",")),
     "newest first": ("M", year_by_period(NAMES["fr"].split())[::-1].to_csv(sep="\t")),
     "months down": ("M", year_by_period(ENGLISH).T.to_csv() + "Total,1,2,3\n"),
+    "no header": ("M", year_by_period(ENGLISH).to_csv(header=False, sep=" ")),
     "printed": ("M", year_by_period(ENGLISH).rename_axis(None).to_string()),
     "quarters": ("Q", year_by_period([f"Qtr{q}" for q in "1234"], range(2015, 2024)).to_csv()),
     "quarters down": ("Q", year_by_period([f"T{q}" for q in "1234"], range(2015, 2024)).T.to_csv()),
@@ -249,6 +255,23 @@ def test_years_that_start_in_april_run_into_the_next():
     )
     assert (data.labels[0], data.labels[-1]) == ("Apr 2019", "Mar 2022")
     np.testing.assert_array_equal(data.numbers("value"), VALUES)
+
+
+def test_years_as_rows_of_their_own():
+    text = long_file("M", "Period,Sales", "{jan},\n{t:%b},{v}")
+    check_file(text, "M")
+
+
+def test_a_year_written_by_january_when_the_newest_comes_first():
+    header, *rows = long_file("M", "Year,Month,Sales", "{jan},{t:%b},{v}").split(b"\n")
+    check_file(b"\n".join([header, *rows[::-1]]), "M")
+
+
+def test_a_chosen_series_sets_the_frequency():
+    months = long_file("M", "geo,time,value", "BE,{t:%Y-%m},{other}")
+    check(
+        read(months + b"\n" + long_file("Q", "", "FR,{t.year}-Q{t.quarter},{v}"), column="FR"), "Q"
+    )
 
 
 def test_blocks_under_headings_are_series():

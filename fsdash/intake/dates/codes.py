@@ -29,12 +29,16 @@ def respell(cells: Cells, header: frozenset[str]) -> Respelt:
     """Write coded dates so that `parse_date` reads each alone. `header` has its calendar words."""
     if header and sum(bool(_GROUPED_YEAR.match(t)) for t in cells.texts) > 0.8 * len(cells.texts):
         cells = cells.respelt([_GROUPED_YEAR.sub(r"\1", text) for text in cells.texts])
+    if (carried := _carry_years(cells)) is not cells:
+        return Respelt(carried)
     weights = np.bincount(cells.position, minlength=len(cells.texts))
     weights[[not any(map(str.isdigit, text)) for text in cells.texts]] = 0
     for pattern in (_COUNT_AND_YEAR, _NUMBER, _YEAR_AND_COUNT):
         found = {i: hit for i, text in enumerate(cells.texts) if (hit := pattern.fullmatch(text))}
         if not found or weights[list(found)].sum() < 0.8 * weights.sum():
             continue
+        if pattern is _NUMBER and sum(len(hit[0]) == 6 for hit in found.values()) > len(found) / 2:
+            found = {i: hit for i, hit in found.items() if len(hit[0]) != 4}  # years among months
         hits = list(found.values())
         if pattern is _NUMBER:
             form, texts = _numbers(np.array([float(h[0].replace(",", ".")) for h in hits]), header)
@@ -43,7 +47,7 @@ def respell(cells: Cells, header: frozenset[str]) -> Respelt:
         if texts:
             new = dict(zip(found, texts, strict=True))
             return Respelt(cells.respelt([new.get(i, t) for i, t in enumerate(cells.texts)]), form)
-    return Respelt(_carry_years(cells))
+    return Respelt(cells)
 
 
 def period_marker(counts: set[int], header: frozenset[str]) -> str | None:
@@ -74,8 +78,7 @@ def _pairs(hits: list[re.Match[str]], year_first: bool, header: frozenset[str]) 
     if year_first and all(count in (int(y) + 1, (int(y) + 1) % 100) for y, count in pairs):
         return years  # 2019/20
     if not year_first and len(years[0]) == 2:
-        usable = header and max(counts) <= 12 and min(counts) > 0
-        return [f"{vocabulary.MONTH_LABELS[c - 1]} {y}" for y, c in pairs] if usable else []
+        return _short_months(counts, [int(year) for year in years]) if header else []
     marker = period_marker(set(counts), header)
     padded = any(text.startswith("0") for text in written)
     coded = year_first and hits[0][2].upper() == "KW"
@@ -84,6 +87,15 @@ def _pairs(hits: list[re.Match[str]], year_first: bool, header: frozenset[str]) 
     if marker is None or (marker == "M" and (coded or max(counts) > 12 or written[0].isdigit())):
         return []
     return [f"{year} {marker}{count}" for year, count in pairs]
+
+
+def _short_months(first: list[int], second: list[int]) -> list[str]:
+    """03/19 or 19-03: the month is the part that stays within 12, or else changes more often."""
+    readings = [(m, y) for m, y in ((first, second), (second, first)) if 0 < min(m) <= max(m) <= 12]
+    if not readings:
+        return []
+    months, years = max(readings, key=lambda each: np.count_nonzero(np.diff(each[0])))
+    return [f"{vocabulary.MONTH_LABELS[m - 1]} {y:02}" for m, y in zip(months, years, strict=True)]
 
 
 def _numbers(values: FloatArray, header: frozenset[str]) -> tuple[str, list[str]]:
@@ -167,7 +179,8 @@ def _carry_years(cells: Cells) -> Cells:
             year, previous = date.year, 0 if date.grain == YEAR else date.month
         elif period is not None and year is not None:
             month = (period[1] - 1) * MONTHS_IN.get(period[0], 0) + 1
-            year += month == 1 and previous > 9  # a year that starts in April runs into the next
+            if period[0] in MONTHS_IN:  # the turn of a year, in either direction
+                year += (month == 1 and previous > 9) - (month > 9 and previous == 1)
             text, previous = f"{year} {text}", month
         texts.append(text)
     return Cells(texts, np.arange(len(texts))).respelt(texts)

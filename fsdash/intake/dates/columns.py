@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from fsdash.arrays import BoolArray
 from fsdash.intake import vocabulary
@@ -82,7 +83,7 @@ def single(search: Search, column: int, numeric: bool, *, asked: bool = False) -
     named = asked or bool(header) or mentions_time(name)
     if numeric and not named and not _runs_evenly(search, column):
         return None
-    check_date_count(len(np.unique(search.grid.codes[search.data, column])), search.aggregating)
+    check_date_count(len(pd.unique(search.grid.codes[search.data, column])), search.aggregating)
     cells, form = respell(search.grid.column(column), header)
     form = form or ("years" if numeric else "")
     if _dated_share(cells, search.data & (search.grid.codes[:, column] > 0)) < 0.6:
@@ -105,8 +106,9 @@ def combined(search: Search, columns: Sequence[int]) -> Timing | None:
 
 def year_and_period(years: Cells, periods: Cells) -> tuple[Cells, str]:
     """Join the two, and a note if the years turn out to start in another month than January."""
-    years = years.respelt([_year(text) for text in years.texts]).filled_down()
+    years = years.respelt([_year(text) for text in years.texts])
     counts = periods.spread([_month_count(text) for text in periods.texts])
+    years = _years_filled(years, periods)
     numbers = years.spread([int(text) if text.isdigit() else 0 for text in years.texts])
     both = (counts > 0) & (numbers > 0)
     month, turns = counts[both], np.diff(numbers[both]) == 1
@@ -122,6 +124,21 @@ def year_and_period(years: Cells, periods: Cells) -> tuple[Cells, str]:
             "after the calendar year in which it starts."
         )
     return joined([years, periods]), note
+
+
+def _years_filled(years: Cells, periods: Cells) -> Cells:
+    """A year written once stands at the top of its rows or, newest first, by its first period."""
+    counts = periods.spread([(parse_period(text) or (0, 0))[1] for text in periods.texts])
+    written = years.spread([text.isdigit() for text in years.texts])[counts > 0]
+    counts = counts[counts > 0]
+    if (
+        written.any()
+        and (counts[written] == 1).all()
+        and (np.diff(counts) < 0).sum() > len(counts) / 2
+    ):
+        backwards = np.arange(len(years.position))[::-1]
+        return years.take(backwards).filled_down().take(backwards)
+    return years.filled_down()
 
 
 def period_cells(cells: Cells, rows: BoolArray, header: frozenset[str], bare: bool) -> Cells | None:
@@ -189,7 +206,8 @@ def _lacks_years(cells: Cells) -> bool:
     if len(short) < max(3, 0.9 * sum(map(bool, parts))) or len(set(short)) < 0.5 * len(short):
         return False
     months, numbers = np.array(short).T
-    return bool(((np.diff(months) == 0) & (np.diff(numbers) != 0)).mean() > 0.6)
+    runs = (np.diff(months) == 0) & (np.diff(numbers) != 0)
+    return bool(runs.mean() > 0.6 and numbers.max() >= 28 and np.ptp(months))
 
 
 def _values(search: Search, column: int) -> np.ndarray:
@@ -254,7 +272,11 @@ def _split_dates(search: Search, columns: Sequence[int], asked: bool = False) ->
             bare = asked or unnamed or bool(words and not words & _WITHIN_PERIOD)
             if not (bare or header or not name or other in beside):
                 continue
-            if len(np.unique(search.grid.codes[search.data, other])) > 120:
+            if name_words(search.names[other]) in (["doy"], ["day", "of", "year"]):
+                yield Timing(
+                    (column, other), _days_of_years(years, search.grid.column(other)), asked
+                )
+            if len(pd.unique(search.grid.codes[search.data, other])) > 120:
                 continue
             periods = period_cells(search.grid.column(other), search.data, words, bare)
             if periods is not None:
@@ -265,6 +287,17 @@ def _split_dates(search: Search, columns: Sequence[int], asked: bool = False) ->
 
 
 _WITHIN_PERIOD = vocabulary.DAY | vocabulary.HOUR | vocabulary.MINUTE | vocabulary.YEAR
+
+
+def _days_of_years(years: Cells, days: Cells) -> Cells:
+    both = joined([years, days])
+    found = [re.fullmatch(r"([12][0-9]{3}) ([0-9]{1,3})", text) for text in both.texts]
+    return both.respelt(
+        [
+            str(np.datetime64(f"{f[1]}-01-01") + np.timedelta64(int(f[2]) - 1, "D")) if f else ""
+            for f in found
+        ]
+    )
 
 
 def _cycles(search: Search, column: int) -> bool:

@@ -145,6 +145,8 @@ def _date(text: str) -> Parts | None:
     shape, numbers = _tokens(text)
     if shape in ("YyN", "YyR") and numbers[1] <= 1:  # the year's own row: "2019JJ00", "2019 A01"
         return Parts(YEAR, numbers[0])
+    if shape == "yN" and text.startswith("fy"):
+        return Parts(YEAR, numbers[0])
     shape = re.sub(r"^[wm](?=NMY|MNY|YNN|NNY)|y", "", shape)
     if shape == "Y":
         return Parts(YEAR, numbers[0])

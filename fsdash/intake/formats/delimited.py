@@ -6,11 +6,16 @@ import itertools
 import re
 from collections.abc import Iterator
 
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
 from fsdash.errors import InputError
 from fsdash.intake.dates.spelling import parse_date
 from fsdash.intake.formats.separator import ONE_NUMBER, VALUE, sniff_separator
 from fsdash.intake.formats.spaced import spaced_rows
-from fsdash.intake.grid import Grid, grid_of_rows
+from fsdash.intake.grid import Grid, grid_of_cells, grid_of_rows
+from fsdash.intake.limits import check_cells
 from fsdash.intake.options import SEPARATORS
 from fsdash.intake.reading import Reading
 
@@ -36,7 +41,26 @@ def delimited_grid(text: str, reading: Reading) -> Grid:
     if separator == "tab":
         reading.quotes_commas = bool(re.search(r'(?m)^[^"\n]*\t"\d+,\d{3}"', text[:20_000]))
     mark = "\x00" if separator == "none" else SEPARATORS.get(separator, separator)
+    top = len("\n".join(text[:100_000].split("\n", 100)[:100])) + 1
+    if (
+        len(text) > 200_000
+        and text[top - 1] == "\n"
+        and text.rfind('"') < top
+        and not text.count('"') % 2
+    ):
+        return _unquoted_grid(
+            list(_with_row_names(_rows(text[:top], mark), mark)), text[top:], mark
+        )
     return grid_of_rows(_with_row_names(_rows(text, mark), mark))
+
+
+def _unquoted_grid(top: list[list[str]], rest: str, mark: str) -> Grid:
+    """Below the last quote, a large file is split several times faster without a CSV parser."""
+    rows = pc.split_pattern(pc.split_pattern(pa.array([rest]), "\n").flatten(), mark)
+    widths = np.concatenate([[len(row) for row in top], rows.value_lengths().to_numpy()])
+    check_cells(len(widths), int(widths.max()))
+    first = pa.array([cell for row in top for cell in row], pa.string())
+    return grid_of_cells([first, rows.flatten()], widths)
 
 
 def _sample(text: str) -> list[str]:

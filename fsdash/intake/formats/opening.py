@@ -62,10 +62,18 @@ def open_sheets(content: bytes, reading: Reading) -> list[Sheet]:
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         sheets = []
         for name, grid in workbook_grids(content, reading).items():
-            sheets.append(Sheet(name, grid, reading.branch()))
-            sheets[-1].reading.used["sheet"] = name
+            sheets.append(_sheet(name, grid, reading.branch()))
         return sheets
     return [Sheet("", _single_grid(content, reading), reading)]
+
+
+def _sheet(name: str, grid: Grid, reading: Reading) -> Sheet:
+    reading.used["sheet"] = name
+    if len(grid.columns) == 1 and not grid.numeric.any():  # a CSV file opened into one column
+        lines = grid.column(0).tolist()
+        if sum(bool(re.search(r"[,;] ?-?\d", line)) for line in lines) > max(2, len(lines) / 2):
+            grid = delimited_grid("\n".join(lines), reading)
+    return Sheet(name, grid, reading)
 
 
 def _single_grid(content: bytes, reading: Reading) -> Grid:

@@ -18,7 +18,7 @@ _RAREST_FIRST = ("tab", "semicolon", "pipe", "comma")
 def sniff_separator(sample: list[str]) -> str:
     """The rarest mark that sets numbers apart on about as many lines as any other."""
     lines = [_QUOTED.sub(_placeholder, line[:3000]) for line in sample]
-    numeric = [line.strip(" ") for line in lines if re.search(r"\d", line)] or lines
+    numeric = [line.strip() for line in lines if re.search(r"\d", line)] or lines
     scores = {name: _lines_split_by(SEPARATORS[name], numeric) for name in _RAREST_FIRST}
     best, spaced = max(scores.values()), _lines_split_by(None, numeric)
     single = sum(bool(ONE_NUMBER.fullmatch(line)) for line in numeric)

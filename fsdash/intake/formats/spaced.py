@@ -22,7 +22,7 @@ def spaced_rows(text: str, sample: list[str]) -> Iterator[list[str]]:
     above: list[str] = []
     for line in lines:
         cells = _cells(line)
-        if _ends_in_number(cells) and (len(cells) == width or _all_values(cells)):
+        if _ends_in_number(cells) and (len(cells) == width or _all_values(cells, width)):
             lines = itertools.chain([line], lines)  # type: ignore[assignment]
             break
         above.append(line)
@@ -52,8 +52,8 @@ def _ends_in_number(cells: list[str]) -> bool:
     return any(map(_NUMBER.fullmatch, cells[-2:])) and not cells[0].startswith("#")
 
 
-def _all_values(cells: list[str]) -> bool:
-    return len(cells) > 1 and all(map(_NUMBER.fullmatch, cells))
+def _all_values(cells: list[str], width: int) -> bool:
+    return len(cells) > min(2, width / 2) and all(map(_NUMBER.fullmatch, cells))
 
 
 def _columns(sample: list[str]) -> tuple[int, list[int]]:
