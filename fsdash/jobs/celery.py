@@ -73,7 +73,7 @@ def run(attempt: str) -> None:
         return  # cancelled, done, or another worker has it
     pulse.start()
     try:
-        written = write_outcome(execute(order, pulse.report))
+        written = write_outcome(execute(order, pulse.report, is_remote=True))
         _redis.pipeline().rpush(keys.outcome, written).expire(
             keys.outcome, _OUTCOME_SECONDS
         ).execute()

@@ -43,8 +43,11 @@ def write_order(task: Task | Batch, analysis: bytes | None = None) -> bytes:
     return pack(request | {"parts": packed, "analysis": np.frombuffer(analysis or b"", np.uint8)})
 
 
-def execute(order: bytes, report: Callable[[float, str], bool]) -> Outcome:
-    """`report` hears of the progress and says whether to go on."""
+def execute(order: bytes, report: Callable[[float, str], bool], is_remote: bool = False) -> Outcome:
+    """`report` hears of the progress and says whether to go on.
+
+    A remote worker is installed apart from its server, and may have missed an upgrade.
+    """
 
     def progress(share: float, stage: str) -> None:
         if not report(min(share, 1.0) if share > 0 else 0.0, stage):
@@ -52,7 +55,7 @@ def execute(order: bytes, report: Callable[[float, str], bool]) -> Outcome:
 
     try:
         request = unpack(order)
-        if request["version"] != code_version():
+        if is_remote and request["version"] != code_version():
             message = "The server and its workers run different versions of fsdash. Tell its host."
             return Outcome("failed", message=message)
         return Outcome("done", pack(_compute(request, progress)))
