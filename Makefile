@@ -14,6 +14,7 @@ test: .venv/requirements-dev.stamp
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports
 	$(BIN)/mypy
+	$(BIN)/python -m fsdash.jobs.kernels
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile $(ARGS)
 
 benchmark: .venv/requirements-dev.stamp
@@ -30,5 +31,5 @@ lock: .venv/requirements-dev.stamp
 
 .venv/%.stamp: %.txt pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile -r $< -e .
+	$(BIN)/pip install --quiet --disable-pip-version-check -r $< -e .
 	touch $@
