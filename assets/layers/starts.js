@@ -55,7 +55,7 @@ fsdash.layers.starts = class extends fsdash.layers.lines {
           shared += held[i] ? 1 : -1;
           enters ||= held[i] === 1;
         }
-        if (row && shared >= 0.97 * this.x[row] && shared >= 0.6 * wanted) alike.push([search, row]);
+        if (row && shared >= 0.97 * this.x[row] && shared >= 0.8 * wanted) alike.push([search, row]);
         if (row && enters && 25 * this.traffic[node] >= this.count) entries.push([search, row - 1]);
       }
     });

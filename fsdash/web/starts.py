@@ -69,7 +69,8 @@ def _range(tree: Tree, starts: Starts, peaks: list[float]) -> tuple[float, float
     """Fit the labelled peaks and what several searches reach after the noise of the first steps."""
     steps = starts.steps
     settled = (steps >= min(max(tree["smallest"], steps[-1] / 6), steps[-2])) & (steps < steps[-1])
-    middle = np.quantile(np.nan_to_num(starts.curves[settled]), [0.02, 0.98], axis=1)
+    before_outliers = settled & (steps <= max(0.9 * steps[-1], steps[settled][0]))
+    middle = np.quantile(np.nan_to_num(starts.curves[before_outliers]), [0.02, 0.98], axis=1)
     limits = [tree["envelopes"][level][settled] for level in ("0.01", "0.99")]
     shown = np.concatenate([middle.ravel(), *limits, peaks])
     low, high = np.nanmin(shown), np.nanmax(shown)

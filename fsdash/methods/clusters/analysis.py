@@ -94,7 +94,7 @@ def _verdict(
     if len(groups) > 1:
         means = np.array([fit.mean for fit in fits])
         j = int((means.std(axis=0) / np.mean([fit.deviations for fit in fits], axis=0)).argmax())
-        values = listing([amount(x) for x in variables.in_data_units(means)[:, j]], MOST_GROUPS)
+        values = listing([amount(x, 4) for x in variables.in_data_units(means)[:, j]], MOST_GROUPS)
         sentences.append(
             f"The groups differ most in {variables.names[j]}, which averages {values}."
         )

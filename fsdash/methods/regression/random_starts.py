@@ -48,6 +48,7 @@ def mixture_of_lines(data: Dataset, result: Result, progress: Progress) -> Tree:
     smallest = max(5 * p + 5, round(_SMALLEST_SHARE * n))
     peaks = find_peaks(starts, envelopes[str(_RARE)], smallest, 3 * _MOST_PEAKS)
     peaks = [peak for peak in peaks if peak.searches >= _FEWEST_SEARCHES * count]
+    peaks = [peak for peak in peaks if steps[peak.row] <= n - smallest]  # not just outliers
     peaks = sorted(peaks, key=lambda peak: -peak.height / envelopes["0.99"][peak.row])
     tree = starts_tree(starts, envelopes, peaks[:_MOST_PEAKS], smallest)
     for peak in tree["peaks"]:

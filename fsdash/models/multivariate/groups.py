@@ -10,6 +10,8 @@ from fsdash.models.multivariate.start import random_start
 from fsdash.progress import Progress, silent
 from fsdash.search.starts import Peak, Starts, affordable_starts, even_steps, random_starts
 
+_PLAUSIBLE = 0.25  # the probability of membership with which a unit counts in a group's fit
+
 
 def search_from_random_starts(
     values: FloatArray, units: IntArray, rng: np.random.Generator, progress: Progress = silent
@@ -40,17 +42,12 @@ def assign(
     It could not be in a group if a sample of this size has a member so far out with a chance
     below `level`.
     """
-    densities, v = mixture.log_densities(values), values.shape[1]
-    groups = np.zeros(densities.shape, np.bool_)
-    for group, weights in zip(groups, mixture.membership, strict=False):
-        group[searched] = weights >= min(0.5, np.sort(weights)[-v - 2])
-    for _ in range(2):  # the first fits lack the tails that the background took
-        chances = [deletion_chances(fit_normal(values, g).distances(values), g, v) for g in groups]
-        fits = (np.array(chances) >= level / eligible.sum()) & eligible
-        best = np.where(fits, densities, -np.inf).argmax(axis=0)
-        chosen = fits & (best == np.arange(len(fits))[:, None])
-        if (chosen.sum(axis=1) < v + 2).any():
-            break
-        groups = chosen
-    is_first = groups.cumsum(axis=0) == 1
-    return sorted(groups & is_first, key=lambda group: -int(group.sum()))
+    v, chances = values.shape[1], []
+    for weights in mixture.membership[:-1]:
+        fitted = np.zeros(len(values), np.bool_)
+        fitted[searched] = weights >= min(_PLAUSIBLE, np.sort(weights)[-v - 2])
+        chances.append(deletion_chances(fit_normal(values, fitted).distances(values), fitted, v))
+    fits = (np.array(chances) >= level / eligible.sum()) & eligible
+    best = np.where(fits, mixture.log_densities(values), -np.inf).argmax(axis=0)
+    groups = [fits[k] & (best == k) for k in range(len(fits))]
+    return sorted((one for one in groups if one.sum() > 1), key=lambda one: -int(one.sum()))
