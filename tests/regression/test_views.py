@@ -11,7 +11,7 @@ from statsmodels.formula.api import ols
 import fsdash
 from fsdash import methods
 from fsdash.methods.regression.design import result_design
-from fsdash.methods.series_terms import candlestick
+from fsdash.methods.series.terms import candlestick
 from fsdash.models.regression.screening import screen_models
 from fsdash.progress import silent
 from fsdash.resources import SAMPLE_DATA

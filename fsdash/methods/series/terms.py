@@ -57,7 +57,7 @@ def candlestick(data: Dataset, result: Result, progress: Progress) -> Tree:
 
     return compare_models(
         design,
-        forced=(),
+        forced=options["predictors"],
         current=None,
         options_for=options_for,
         seed=options["seed"],
