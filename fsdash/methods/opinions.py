@@ -1,7 +1,53 @@
 """Each method for time series as a view of the others: same column, model and exclusions."""
 
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from fsdash import methods
+from fsdash.codec import Tree
+from fsdash.intake import Dataset
 from fsdash.methods.method import View
+from fsdash.methods.result import Result
+from fsdash.progress import Progress, part
+
+_SHARED = (
+    *("column", "predictors", "period", "trend", "seasonal", "cycle", "calendar"),
+    *("transform", "exclude", "seed"),
+)
 
 
-VIEWS: dict[str, View] = {}
-PANELS: tuple[str, ...] = ()
+def _rerun_with(method: str) -> Callable[[Dataset, Result, Progress], Result]:
+    def view(data: Dataset, result: Result, progress: Progress) -> Result:
+        return methods.run(data, method, {name: result.options[name] for name in _SHARED}, progress)
+
+    return view
+
+
+series, saturation, patches = map(_rerun_with, ("series", "saturation", "patches"))
+
+
+def _of_saturation(name: str) -> View:
+    def view(data: Dataset, result: Result, progress: Progress) -> Tree | Result:
+        saturated = saturation(data, result, part(progress, 0, 0.1))
+        return methods.view(data, saturated, name, part(progress, 0.1, 1))
+
+    return view
+
+
+def tiny_series() -> Dataset:
+    """Enough to run every kernel once."""
+    values = np.random.default_rng(0).normal(size=40) + 9 * (np.arange(40) == 20)
+    return Dataset(pd.DataFrame({"y": values}), tuple(map(str, range(1, 41))), column="y")
+
+
+VIEWS: dict[str, View] = {
+    "saturation": saturation,
+    "patches": patches,
+    "goodness": _of_saturation("goodness"),
+    "forecasts": _of_saturation("forecasts"),
+}
+"""Those of the series method."""
+
+PANELS = ("agreement", "indicators", "effects", "probabilities", "sizes", "goodness", "forecasts")

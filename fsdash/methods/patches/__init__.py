@@ -1,23 +1,21 @@
-"""The patches method."""
+"""Gibbs sampling for outliers that come in patches, in an autoregression."""
 
-from fsdash.errors import InputError
-from fsdash.intake import Dataset
+from fsdash.methods import opinions
 from fsdash.methods.method import Method
+from fsdash.methods.patches.analysis import run
 from fsdash.methods.patches.options import PatchOptions
-from fsdash.methods.result import Result
-from fsdash.progress import Progress
-
-
-def run(data: Dataset, options: PatchOptions, progress: Progress) -> Result:
-    raise InputError("The method patches is not available yet. Use series.")
-
+from fsdash.progress import silent
 
 METHOD = Method(
-    "Patches",
-    "A second opinion",
-    PatchOptions,
-    run,
-    lambda data: False,
-    lambda: None,
-    {"Events": ("events",)},
+    title="Outlier patches",
+    summary="The probability that each observation is an outlier, even in a run of them.",
+    options=PatchOptions,
+    run=run,
+    suits=lambda data: bool(data.numeric_columns),
+    warm=lambda: run(opinions.tiny_series(), PatchOptions(period=4, seasonal=True), silent),
+    tabs={
+        "Patches": ("series", "probabilities", "sizes", "events"),
+        "Second opinions": ("agreement", "indicators", "effects"),
+    },
+    views={"series": opinions.series, "saturation": opinions.saturation},
 )

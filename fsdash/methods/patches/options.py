@@ -3,23 +3,15 @@
 from dataclasses import dataclass
 from typing import Any
 
-from fsdash.methods.options import (
-    column,
-    exclude_option,
-    number,
-    option,
-    seed_option,
-    transform_option,
-)
+from fsdash.methods.options import number, option, transform_option
+from fsdash.methods.series.options import ModelOptions
 
-HIGHEST_ORDER = 24
-_ORDER = number(0, HIGHEST_ORDER, whole=True, words=("auto",), offered=(1, 2, 3, 4, 5, 6, 8, 12))
+_ORDER = number(0, 24, whole=True, words=("auto",), offered=(1, 2, 3, 4, 5, 6, 8, 12))
 
 
 @dataclass(frozen=True)
-class PatchOptions:
-    column: str | None = option(None, column(), "Series", "the column to analyse")
-    order: Any = option("auto", _ORDER, "Order", "how many earlier values predict the next")
+class PatchOptions(ModelOptions):
+    """The structural model serves only to take out a season, a trend and predictors."""
+
     transform: Any = transform_option("none")
-    exclude: tuple[int, ...] = exclude_option()
-    seed: int = seed_option()
+    order: Any = option("auto", _ORDER, "Order", "how many earlier values predict the next")

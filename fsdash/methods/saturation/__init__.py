@@ -1,23 +1,33 @@
-"""The saturation method."""
+"""Indicator saturation in the structural model: an indicator at every date, and few that stay."""
 
-from fsdash.errors import InputError
-from fsdash.intake import Dataset
+from fsdash.methods import opinions
 from fsdash.methods.method import Method
+from fsdash.methods.saturation.analysis import run
 from fsdash.methods.saturation.options import SaturationOptions
-from fsdash.methods.result import Result
-from fsdash.progress import Progress
+from fsdash.methods.saturation.views import forecasts, goodness
+from fsdash.progress import silent
 
 
-def run(data: Dataset, options: SaturationOptions, progress: Progress) -> Result:
-    raise InputError("The method saturation is not available yet. Use series.")
+def _warm() -> None:
+    data = opinions.tiny_series()
+    forecasts(data, run(data, SaturationOptions(period=4), silent), silent)
 
 
 METHOD = Method(
-    "Saturation",
-    "A second opinion",
-    SaturationOptions,
-    run,
-    lambda data: False,
-    lambda: None,
-    {"Events": ("events",)},
+    title="Indicator saturation",
+    summary="Try an outlier and a level shift at every date, and keep those that hold.",
+    options=SaturationOptions,
+    run=run,
+    suits=lambda data: bool(data.numeric_columns),
+    warm=_warm,
+    tabs={
+        "Saturation": ("series", "indicators", "effects", "events", "goodness", "forecasts"),
+        "Second opinions": ("agreement", "probabilities", "sizes"),
+    },
+    views={
+        "goodness": goodness,
+        "forecasts": forecasts,
+        "series": opinions.series,
+        "patches": opinions.patches,
+    },
 )

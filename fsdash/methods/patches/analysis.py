@@ -1,0 +1,173 @@
+"""Both Gibbs runs on a series, told as events."""
+
+import numpy as np
+
+from fsdash.arrays import BoolArray, FloatArray
+from fsdash.codec import Tree
+from fsdash.errors import InputError
+from fsdash.intake import Dataset
+from fsdash.methods.patches.adjust import adjust
+from fsdash.methods.patches.options import PatchOptions
+from fsdash.methods.result import Event, Result
+from fsdash.methods.series.describe import sentence, sized_event, verdict
+from fsdash.methods.series.prepare import Prepared, prepare
+from fsdash.methods.series.sample import read_sample
+from fsdash.methods.wording import counted, name_units, runs, span
+from fsdash.models.autoregression.sampling import (
+    DOUBTFUL,
+    OUTLYING,
+    Posterior,
+    Runs,
+    sample,
+    size_errors,
+)
+from fsdash.progress import Progress, part
+
+_MOST_NEAR_MISSES = 5
+
+
+def run(data: Dataset, options: PatchOptions, progress: Progress) -> Result:
+    progress(0.0, "Looking for a season and a trend")
+    prepared = prepare(data, options)
+    y, adjustments = adjust(prepared)
+    order = None if options.order == "auto" else options.order
+    found = _sample(y, order, options.seed, part(progress, 0.2, 1.0))
+    adaptive, labels = found.adaptive, prepared.labels
+    flagged = adaptive.probability > OUTLYING
+    events = _events(prepared, y, adaptive, flagged, flagged)
+    doubtful = (adaptive.probability > DOUBTFUL) & ~flagged
+    near_misses = _events(prepared, y, adaptive, doubtful, doubtful | flagged)[:_MOST_NEAR_MISSES]
+    sentences = [_sentence(event, labels, adaptive.probability) for event in events]
+    caveat = (
+        "" if adaptive.converged else "The sampler did not settle, so take this as a rough answer."
+    )
+    removed = np.divide(adaptive.size, adaptive.probability, out=np.zeros(len(y)), where=flagged)
+    return Result(
+        method="patches",
+        options=prepared.options | {"order": adaptive.model.order},
+        labels=labels,
+        verdict=verdict(sentences, near_misses, labels, caveat),
+        outliers=(np.flatnonzero(flagged) + 1).tolist(),
+        events=events,
+        near_misses=near_misses,
+        notes=[
+            *(prepared.notes if adjustments else read_sample(data, options).notes),
+            *adjustments,
+            *_notes(found, labels, chosen=order is None),
+        ],
+        estimates=_estimates(adaptive),
+        details=_details(adaptive) | {"standard": _details(found.standard)},
+        extras={
+            "observed": prepared.observed,
+            "cleaned": _cleaned(prepared, removed),
+            "candidates": found.candidates,
+        },
+    )
+
+
+def _sample(y: FloatArray, order: int | None, seed: int, progress: Progress) -> Runs:
+    """Sample between the first observation and the last, and give every unit its place."""
+    present = np.flatnonzero(np.isfinite(y))
+    if order and len(present) < 3 * order + 5:
+        raise InputError(
+            f"The series is too short for order {order}: it has "
+            f"{counted(len(present), 'observation')} and needs at least {3 * order + 5}. "
+            "Choose a lower order."
+        )
+    ends = (present[0], len(y) - 1 - present[-1])
+    found = sample(y[present[0] : present[-1] + 1], order, seed, progress)
+    standard, adaptive = (
+        posterior._replace(
+            probability=np.pad(posterior.probability, ends, constant_values=np.nan),
+            size=np.pad(posterior.size, ends, constant_values=np.nan),
+        )
+        for posterior in (found.standard, found.adaptive)
+    )
+    return Runs(standard, adaptive, np.pad(found.candidates, ends), np.pad(found.shifts, ends))
+
+
+def _events(
+    prepared: Prepared, y: FloatArray, posterior: Posterior, chosen: BoolArray, unknown: BoolArray
+) -> list[Event]:
+    """Neighbours on the same side make one patch, whose size is the mean of theirs."""
+    sizes = np.divide(posterior.size, posterior.probability, out=np.zeros(len(y)), where=chosen)
+    stretches = [
+        slice(first, last + 1)
+        for side in (sizes > 0, sizes < 0)
+        for first, last in runs(np.flatnonzero(side).tolist())
+    ]
+    errors = size_errors(y, posterior.model, unknown, stretches)
+    degrees = max(int(np.isfinite(y).sum() - unknown.sum()) - posterior.model.order - 1, 1)
+    events = [
+        sized_event(
+            prepared,
+            "patch" if stretch.stop - stretch.start > 1 else "additive",
+            stretch.start + 1,
+            stretch.stop,
+            float(sizes[stretch].mean()),
+            error,
+            degrees,
+            prepared.y - sizes,
+        )
+        for stretch, error in zip(stretches, errors, strict=True)
+    ]
+    return sorted(events, key=lambda event: -abs(event.t))
+
+
+def _sentence(event: Event, labels: list[str], probability: FloatArray) -> str:
+    chance = probability[event.start - 1 : event.end].mean()
+    doubt = f", with a probability of {chance:.0%}." if chance < 0.945 else "."
+    if event.kind == "additive":
+        return sentence(event, labels).removesuffix(".") + doubt
+    when = span(labels, event.start, event.end)
+    when = f"Observations {when}" if labels[event.start - 1] == str(event.start) else when
+    side = "higher" if event.size > 0 else "lower"
+    return f"{when} are on average {event.effect[1:]} {side} than expected{doubt}"
+
+
+def _cleaned(prepared: Prepared, sizes: FloatArray) -> FloatArray:
+    restored = prepared.scale.invert(prepared.y - sizes)
+    return np.where((sizes != 0) & np.isfinite(restored), restored, prepared.observed)
+
+
+def _estimates(posterior: Posterior) -> dict[str, float]:
+    intercept, *lags = posterior.model.coefficients.tolist()
+    return {
+        "intercept": intercept,
+        **{f"coefficient of lag {lag}": value for lag, value in enumerate(lags, 1)},
+        "innovation standard deviation": posterior.model.deviation,
+    }
+
+
+def _details(posterior: Posterior) -> Tree:
+    return {
+        "probability": posterior.probability,
+        "size": posterior.size,
+        "estimates": _estimates(posterior),
+        "convergence": {
+            "converged": posterior.converged,
+            "sweeps": posterior.sweeps,
+            "error": posterior.error,
+            "r_hat": posterior.r_hat,
+        },
+    }
+
+
+def _notes(found: Runs, labels: list[str], chosen: bool) -> list[str]:
+    order = found.adaptive.model.order
+    notes = [f"Order {order} was chosen by BIC, with suspect observations left out."] * chosen
+    for name, posterior in (("standard", found.standard), ("adaptive", found.adaptive)):
+        state = "converged" if posterior.converged else "did not converge"
+        advice = "" if posterior.converged else " Compare with another seed."
+        notes.append(
+            f"The {name} sampler {state} in {posterior.sweeps:,} sweeps: the largest sampling "
+            f"error of a probability is {posterior.error:.3f}, and R-hat is "
+            f"{posterior.r_hat:.2f}.{advice}"
+        )
+    if found.shifts.any():
+        where = name_units(labels, (np.flatnonzero(found.shifts) + 1).tolist(), most=4)
+        notes.append(
+            f"The level seems to shift for good at {where}. This method knows only outliers and "
+            "may place some there; the series method tests for shifts."
+        )
+    return notes

@@ -1,0 +1,123 @@
+"""Indicator saturation of a series, told as events."""
+
+import numpy as np
+
+from fsdash.arrays import FloatArray
+from fsdash.intake import Dataset
+from fsdash.methods.result import Event, Result
+from fsdash.methods.saturation.options import SaturationOptions
+from fsdash.methods.series.describe import sentence, verdict
+from fsdash.methods.series.detect import _caveat, _cleaned, _estimates, _event, within_data
+from fsdash.methods.series.prepare import prepare
+from fsdash.methods.wording import amount, counted
+from fsdash.models.saturation.search import Saturation, Settings, saturate
+from fsdash.models.saturation.selection import critical_value
+from fsdash.models.structural.shocks_sizes import decompose, shock_sizes
+from fsdash.progress import Progress, part
+
+_CLEAR = 0.05  # an event is clear if clean data would show one as strong this seldom
+
+
+def run(data: Dataset, options: SaturationOptions, progress: Progress) -> Result:
+    progress(0.0, "Choosing the model")
+    prepared = prepare(data, options)
+    found = saturate(prepared.problem, settings_of(options), part(progress, 0.2, 1.0))
+    sizes = shock_sizes(found.fit, found.shocks)
+    sizes.sort(key=lambda size: -float(f"{abs(size.t):.6g}"))
+    parts = decompose(found.fit, sizes, prepared.regressors.shape[1])
+    events = [
+        _event(prepared, size, parts.without(size, prepared.model), found.fit.degrees)
+        for size in sizes
+    ]
+    tests = len(found.omitted) * int(found.plain.used.sum())
+    clear = max(found.critical, critical_value(_CLEAR / tests, found.plain.degrees))
+    caveat = _caveat(prepared, found.shocks)
+    estimates = _estimates(prepared, found.fit)
+    own = {
+        name: getattr(options, name) for name in ("indicators", "selection", "blocks", "variances")
+    }
+
+    def in_units(values: FloatArray) -> FloatArray:
+        return within_data(prepared, prepared.scale.invert(values))
+
+    return Result(
+        method="saturation",
+        options=prepared.options | own | {"level": found.level},
+        labels=prepared.labels,
+        verdict=_verdict(events, prepared.labels, clear, caveat),
+        outliers=sorted({event.start for event in events}),
+        events=events,
+        notes=[*prepared.notes, *filter(None, [caveat]), *_notes(found, clear, options)],
+        estimates=estimates,
+        details={"estimates": estimates},
+        extras={
+            "observed": prepared.observed,
+            "fitted": in_units(parts.signal),
+            "cleaned": _cleaned(prepared, parts, found.fit),
+            "level": in_units(parts.trend + parts.cycle),
+            "with_effects": in_units(parts.trend + parts.cycle + parts.passing),
+            "plain_level": in_units(_plain_level(found)),
+            "t": _t_values(found, events),
+            "critical": found.critical,
+            "clear": clear,
+            "shocks": [list(shock) for shock in found.shocks],
+            "parameters": found.fit.parameters,
+            "plain_parameters": found.plain.parameters,
+        },
+    )
+
+
+def settings_of(options: SaturationOptions) -> Settings:
+    return Settings(
+        options.indicators,
+        options.selection == "sequential",
+        None if options.blocks == "auto" else options.blocks,
+        options.variances,
+        None if options.level == "auto" else options.level,
+    )
+
+
+def _plain_level(found: Saturation) -> FloatArray:
+    parts = found.plain.components()
+    return parts.level + parts.cycle
+
+
+def _t_values(found: Saturation, events: list[Event]) -> dict[str, FloatArray]:
+    """Of each indicator in the terminal model, or as it would be if it alone were added."""
+    values = {kind: t.copy() for kind, t in found.omitted.items()}
+    for event in events:
+        values[event.kind][event.start - 1] = event.t
+    return values
+
+
+def _verdict(events: list[Event], labels: list[str], clear: float, caveat: str) -> list[str]:
+    """At the level 1/T about one indicator stays by chance, so the weak ones are not spelled out."""
+    strong = [sentence(event, labels) for event in events if abs(event.t) > clear]
+    weak = len(events) - len(strong)
+    if not weak:
+        return verdict(strong, [], labels, caveat)
+    if not strong:
+        kept = f"Saturation keeps {counted(weak, 'weak event')}, which could be chance."
+        return ["Nothing stands out clearly.", kept]
+    *spelled, ending = verdict(strong, [], labels, caveat)
+    chance = f"{counted(weak, 'other event')} in the list could be chance."
+    return [*spelled, *([] if ending.startswith("Nothing") else [ending]), chance]
+
+
+def _notes(found: Saturation, clear: float, options: SaturationOptions) -> list[str]:
+    notes = [
+        f"Each indicator was tested at the level {amount(found.level, 2)}, which takes a t beyond "
+        f"{found.critical:.2f}. Below {clear:.2f}, an event could well be chance."
+    ]
+    missed = any((np.abs(t) > clear).any() for t in found.omitted.values())
+    if missed and (options.blocks != "auto" or options.variances == "fixed"):
+        notes.append(
+            "Some indicators that were dropped look strong. Try auto blocks and variances."
+        )
+    if found.crowded:
+        notes.append(
+            "There were more events than the model has room for. The strongest are listed."
+        )
+    if found.fit.exact:
+        notes.append("Apart from any events the model fits exactly, so the t values mean little.")
+    return notes

@@ -1,0 +1,1 @@
+"""An autoregression with additive outliers (Justel, Peña and Tsay 2001)."""

@@ -1,0 +1,1 @@
+"""Indicator saturation in a structural time series model (Marczak and Proietti 2015)."""

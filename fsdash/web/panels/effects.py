@@ -1,0 +1,30 @@
+"""The trend with saturation's effects, beside the trend of the plain model."""
+
+import numpy as np
+
+from fsdash.web.drawing import DATA, EVENT, FIT, INK, Drawing, Points, line
+from fsdash.web.panel import Panel, Scene
+
+
+def draw(scene: Scene) -> Drawing:
+    result, x = scene.views["saturation"], scene.x
+    observed, trend = result.extras["observed"], result.extras["with_effects"]
+    kept = np.asarray(result.outliers, np.int64)
+    traces = [
+        line(x, observed, "Data", DATA, width=0.7) | {"opacity": 0.45},
+        line(x, result.extras["plain_level"], "Trend without", FIT, dash="dot"),
+        line(x, trend, "Trend with effects", INK, width=1.7),
+    ]
+    layers = [
+        Points(x, np.where(np.isfinite(observed), trend, np.nan), quiet=True),
+        Points(x[kept - 1], trend[kept - 1], kept, EVENT, 3.2),
+    ]
+    return Drawing(traces, {"xaxis": scene.time_axis}, layers)
+
+
+PANEL = Panel(
+    "Saturation: trend and effects",
+    "A step takes a break that the plain trend smears.",
+    draw,
+    views=("saturation",),
+)

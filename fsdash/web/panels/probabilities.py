@@ -1,0 +1,22 @@
+"""The posterior probability of an outlier at each date, from both samplers."""
+
+from fsdash.web.drawing import Drawing
+from fsdash.web.panel import Panel, Scene
+from fsdash.web.stems import stem_rows
+
+
+def draw(scene: Scene) -> Drawing:
+    details = scene.views["patches"].details
+    rows = {}
+    for name, run in (("Standard sampler", details["standard"]), ("Adaptive sampler", details)):
+        title = name if run["convergence"]["converged"] else f"{name} (did not converge)"
+        rows[title] = (run["probability"], run["probability"] > 0.5)
+    return stem_rows(scene, rows, [0.5], {"range": [-0.06, 1.1], "tickvals": [0, 0.5, 1]})
+
+
+PANEL = Panel(
+    "Probability of an outlier",
+    "The adaptive sampler also sees inside a patch.",
+    draw,
+    views=("patches",),
+)

@@ -1,0 +1,23 @@
+"""The posterior mean size of an outlier at each date, from both samplers."""
+
+from fsdash.web.drawing import Drawing
+from fsdash.web.panel import Panel, Scene
+from fsdash.web.stems import scale_name, stem_rows
+
+
+def draw(scene: Scene) -> Drawing:
+    result = scene.views["patches"]
+    runs = {"Standard sampler": result.details["standard"], "Adaptive sampler": result.details}
+    rows = {
+        f"{name}, in {scale_name(result.options)}": (run["size"], run["probability"] > 0.5)
+        for name, run in runs.items()
+    }
+    return stem_rows(scene, rows)
+
+
+PANEL = Panel(
+    "Size of the outlier",
+    "The posterior mean. Purple where the probability is over a half.",
+    draw,
+    views=("patches",),
+)
