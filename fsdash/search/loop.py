@@ -27,7 +27,7 @@ from fsdash.search.path import SearchPath
 KEPT_STEPS = 400
 KEPT_RESIDUALS = 4_000_000
 _UNITS_PER_REPORT = 200_000
-_MAGNITUDE = 2**63 - 1  # every bit of a float but its sign
+_MAGNITUDE = np.int64(2**63 - 1)  # every bit of a float but its sign
 
 
 class Scores(NamedTuple):
@@ -148,7 +148,9 @@ def _choose_subset(trace: Trace, row: int) -> None:
     # Members closer than every outsider stay, so only the rest compete for the places left.
     furthest_in, nearest_out = boundary(distance, in_subset, eligible)
     places = trace.steps[row] - trace.steps[row - 1]
-    ceiling = max(furthest_in, nearest_out) if places == 1 else np.inf
+    ceiling = max(furthest_in, nearest_out)
+    if places > 1:
+        ceiling = _make_room(trace, ceiling, places, places / trace.steps[row])
     for i in range(len(distance)):
         may_enter = eligible[i] & ~in_subset[i] & (distance[i] <= ceiling)
         flags[i] = may_enter | (in_subset[i] & (distance[i] > nearest_out))
@@ -175,6 +177,20 @@ def _choose_subset(trace: Trace, row: int) -> None:
             members[i >> 3] ^= 1 << (i & 7)
             if wanted:
                 trace.last_entry[i], trace.entry_distance[i] = trace.steps[row], distance[i]
+
+
+@lean_kernel
+def _make_room(trace: Trace, ceiling: float, places: int, growth: float) -> float:
+    """Raise the ceiling until enough outsiders are under it, but not many more."""
+    distance, in_subset, eligible = trace.scores.distance, trace.in_subset, trace.eligible
+    rise = abs(ceiling) * growth
+    for _ in range(4):
+        rise, under = 3 * rise, 0
+        for i in range(len(distance)):
+            under += eligible[i] & ~in_subset[i] & (distance[i] <= ceiling + rise)
+        if under >= places:
+            return ceiling + rise
+    return np.inf
 
 
 @lean_kernel

@@ -107,7 +107,7 @@ def _signal_row(watch: _Watch) -> int | None:
     if not triggers.any():
         return None
     dips = np.cumsum(watch.value < watch.envelope(_LOW, m, n))
-    dips_ahead = dips[np.searchsorted(m, m + _DIP_WINDOW, side="right") - 1] - dips
+    dips_ahead: IntArray = dips[np.searchsorted(m, m + _DIP_WINDOW, side="right") - 1] - dips
     confirmed = (
         (triggers & final)
         | beyond_all

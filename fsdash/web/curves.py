@@ -9,7 +9,7 @@ from fsdash.codec import Tree
 from fsdash.web.drawing import PALETTE, Drawing, Steps, axis, band, escape, line
 from fsdash.web.panel import STEP_AXIS
 
-_HEIGHT = 260
+_HEIGHT = 230
 _LABEL_GAP = 12 / (_HEIGHT - 40)  # of the axis
 _LONGEST_LABEL = 18
 
@@ -22,10 +22,12 @@ def labelled_curves(
     limit: FloatArray | float,
     title: str,
     bold: int | None = None,
+    reach: float = np.inf,
 ) -> Drawing:
-    """(k, S) curves around a band from -limit to limit."""
+    """(k, S) curves around a band from -limit to limit, on an axis of at most ± reach."""
     limits = np.broadcast_to(limit, steps.shape)
-    low, high = _range(curves[:, steps >= min(steps[-1] / 3, steps[-1])], float(limits[-1]))
+    settled = np.clip(curves[:, steps >= steps[-1] / 3], -reach, reach)
+    low, high = _range(settled, float(limits[-1]))
     colors = [PALETTE[k % len(PALETTE)] for k in range(len(names))]
     traces = band(steps, -limits, limits) + [
         line(steps, curve, color=color, width=2.6 if k == bold else 1.3)
@@ -57,7 +59,7 @@ def _apart(heights: FloatArray, low: float, high: float) -> FloatArray:
     """Move labels as little as keeps them from overlapping."""
     order, gap = np.argsort(heights), _LABEL_GAP * (high - low)
     stack = gap * np.arange(len(heights))
-    slack = heights[order] - stack
+    slack = np.clip(heights[order], low, high) - stack
     # Pushing up and pushing down both keep the gaps, and so does their mean.
     even = (np.maximum.accumulate(slack) + np.minimum.accumulate(slack[::-1])[::-1]) / 2
     return (np.clip(even, low + gap / 2, high - gap / 2 - stack[-1]) + stack)[np.argsort(order)]

@@ -33,10 +33,10 @@ def reading(view: Tree, index: int) -> str:
     limit = band_of(view, model["p"])[1, -1]
     median, end = amount(model["median"]), amount(final)
     if model["median"] <= limit:
-        rise = f", but the last units raise it to {end}" if final > limit else " to the end"
-        return f"It is adequate (median Cp {median}){rise}."
+        rise = f", but the last units raise it to {end}" if final > limit else ""
+        return f"Adequate (median Cp {median}){rise}."
     fall = f", though the last units bring it down to {end}" if final <= limit else ""
-    return f"It leaves something out (median Cp {median}, limit {amount(limit)}){fall}."
+    return f"It lacks a term (median Cp {median}, limit {amount(limit)}){fall}."
 
 
 def adoption(view: Tree, index: int) -> list[Action]:

@@ -1,6 +1,7 @@
 """The regression's findings in plain words."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from scipy import special
@@ -39,8 +40,7 @@ def verdict(
         return [headline, *doubt, f"T{model[1:]} {quality}."]
     verb = "does" if len(outliers) == 1 else "do"
     sentences = [
-        f"{len(outliers):,} of {n:,} observations {verb} not fit: "
-        f"{name_units(data.labels, outliers)}.",
+        f"{len(outliers):,} of {n:,} observations {verb} not fit: {_named(data, outliers)}.",
         *doubt,
         _direction(events, data, model),
     ]
@@ -100,6 +100,13 @@ def effect(observed: float, fitted: float, power: float) -> tuple[str, float]:
     return sign + amount(abs(gap)), gap
 
 
+def _named(data: Dataset, units: Sequence[int]) -> str:
+    """A bare number would read as a count."""
+    numbered = all(data.labels[unit - 1] == str(unit) for unit in units)
+    noun = "row " if len(units) == 1 else "rows "
+    return noun * numbered + name_units(data.labels, units)
+
+
 def _is_in_doubt(finding: Finding) -> bool:
     """An eighth of the starts give quite another answer, or a third differ at all."""
     (chosen, agreeing), *others = finding.tally
@@ -136,7 +143,7 @@ def _direction(events: list[Event], data: Dataset, model: str) -> str:
         sides = (
             f"{above:,} {'lies' if above == 1 else 'lie'} above and {len(events) - above:,} below"
         )
-    return f"{sides} {model}; {data.labels[first.start - 1]} stands out most{size}."
+    return f"{sides} {model}; {_named(data, [first.start])} stands out most{size}."
 
 
 def _influence(design: Design, whole: Fit, clean: Fit, them: str) -> list[str]:

@@ -117,7 +117,7 @@ def _borrow_unit(factor: Factor, eligible: BoolArray, distance: FloatArray) -> N
     It is fitted exactly, so it changes nothing that the subset determines, and it enters next.
     """
     columns, triangle, held, row, _, _ = factor
-    closest, least = np.int64(0), np.inf
+    closest, least = len(held), np.inf
     for i in range(len(held)):
         rival = eligible[i] and not held[i] and distance[i] < least
         if rival and leverage(triangle, columns, i, row) == np.inf:

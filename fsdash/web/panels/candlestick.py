@@ -32,9 +32,10 @@ _PANES = 5
 _PER_PANE = 5
 _MOST_ROWS = 16
 _LONGEST_LABEL = 24
-_PLOT, _ROW = 190, 13  # pixels
-_HALF = 0.3  # of a box's width, where candles are 1 apart
-_LINEAR = 6.0  # the scale is linear for values under about this, and logarithmic beyond
+_PLOT, _ROW = 215, 12  # pixels
+# Models are 1 apart. The stars trail off to the right of the candle, so as not to hide it.
+_WICK, _HALF, _FIRST_STAR, _CIRCLE = -0.17, 0.22, 0.06, 0.27
+_LINEAR = 8.0  # the scale is linear for values under about this, and logarithmic beyond
 _CEILING = 1e5
 _TICKS = (-100, -20, -5, 0, 5, 10, 20, 50, 100, 300, 1000, 10_000, 100_000)
 _GRID_AXES = ("x", "y2")
@@ -105,7 +106,8 @@ def _arrange(
     view: Tree, sizes: list[int], most: int | None, wanted: set[int | None]
 ) -> tuple[dict[int, float], list[Pane]]:
     """Where each model's candle stands, and the panes around them."""
-    places, panes, left = {}, [], 0.0
+    places: dict[int, float] = {}
+    panes, left = [], 0.0
     for p in sizes:
         rivals = [i for i, model in enumerate(view["models"]) if model["p"] == p]
         shown = [i for i in rivals if i in rivals[:most] or i in wanted]
@@ -126,11 +128,12 @@ def _rows(view: Tree, shown: list[int]) -> list[str]:
 def _candles(view: Tree, places: dict[int, float], chosen: int) -> list[Tree]:
     """Whiskers from minimum to maximum; a box from mean to median, filled if the mean is lower."""
     traces = []
-    for index, x in places.items():
+    for index, place in places.items():
         model, color = view["models"][index], FIT if index == chosen else DATA
+        x = place + _WICK
         low, high, mean, median = _height([model[k] for k in ("low", "high", "mean", "median")])
         across = [x - _HALF, x + _HALF, x + _HALF, x - _HALF, x - _HALF]
-        box = line(across, [mean, mean, median, median, mean], color=color, width=1.3)
+        box = line(across, [mean, mean, median, median, mean], color=color, width=1.5)
         fill = {"fill": "toself", "fillcolor": color if mean < median else PAPER}
         traces += [line([x, x], [low, high], color=color, width=1.3), box | fill]
     return traces
@@ -162,7 +165,8 @@ def _last_steps(view: Tree, places: dict[int, float]) -> list[Layer]:
     for index, x in places.items():
         model = view["models"][index]
         bottom, top = sorted((model["mean"], model["median"]))
-        for row in np.flatnonzero(steps > view["central"][1]):
+        rows = np.flatnonzero(steps > view["central"][1])
+        for row, offset in zip(rows, np.linspace(_FIRST_STAR, _CIRCLE, len(rows)), strict=True):
             cp = view["cp"][index, row]
             look = (
                 "final" if row == len(steps) - 1 else "inside" if bottom <= cp <= top else "outside"
@@ -170,16 +174,16 @@ def _last_steps(view: Tree, places: dict[int, float]) -> list[Layer]:
             entering = [
                 u for u in model["last_units"] if view["last_entry"][index, u - 1] == steps[row]
             ]
-            marks[look] += [(x, _height(cp), unit) for unit in entering or [0]]
+            marks[look] += [(x + offset, _height(cp), unit) for unit in entering or [0]]
     looks: dict[str, Tree] = {
-        "outside": {"symbol": "star", "size": 2.6, "color": MUTED},
-        "inside": {"symbol": "star", "size": 2.6, "quiet": True},
-        "final": {"symbol": "ring", "size": 3.6, "color": INK},
+        "outside": {"symbol": "star", "size": 2.3, "color": MUTED},
+        "inside": {"symbol": "star", "size": 2.3, "quiet": True},
+        "final": {"symbol": "ring", "size": 3.0, "color": INK},
     }
     return [
-        Stars(*map(np.array, zip(*spots, strict=True)), **looks[look])
-        for look, spots in marks.items()
-        if spots
+        Stars(spots[:, 0], spots[:, 1], spots[:, 2].astype(np.int64), **looks[look])
+        for look in looks
+        if len(spots := np.array(marks[look]))
     ]
 
 
@@ -207,13 +211,11 @@ def _layout(
     late = _height(view["cp"][list(places)][:, view["steps"] >= view["central"][0]])
     every = np.concatenate([late.ravel(), *bands.values()])
     room = 0.05 * np.ptp(every) + 0.05
-    shapes = []
-    for pane in panes:
-        shapes.append(_rectangle(pane.left, pane.right, "paper", 0, 1, "var(--page)"))
+    shapes = [_rectangle(pane.left, pane.right, "paper", (0, 1), "var(--page)") for pane in panes]
     if chosen in places:
         x = places[chosen]
-        shapes.append(_rectangle(x - 0.5, x + 0.5, "paper", 0, 1, "var(--accent-soft)"))
-    shapes += [_rectangle(pane.left, pane.right, "y", *bands[pane.p], BAND) for pane in panes]
+        shapes.append(_rectangle(x - 0.5, x + 0.5, "paper", (0, 1), "var(--accent-soft)"))
+    shapes += [_rectangle(pane.left, pane.right, "y", bands[pane.p], BAND) for pane in panes]
     labels = [t if len(t) <= _LONGEST_LABEL else t[: _LONGEST_LABEL - 1] + "…" for t in rows]
     split = _ROW * len(rows) / (_PLOT + _ROW * len(rows))
     ticks = _spaced_ticks(np.ptp(every))
@@ -255,8 +257,8 @@ def _spaced_ticks(extent: float) -> list[int]:
     return kept
 
 
-def _rectangle(x0: float, x1: float, yref: str, y0: float, y1: float, color: str) -> Tree:
-    place = {"x0": x0, "x1": x1, "yref": yref, "y0": y0, "y1": y1}
+def _rectangle(x0: float, x1: float, yref: str, y: Any, color: str) -> Tree:
+    place = {"x0": x0, "x1": x1, "yref": yref, "y0": y[0], "y1": y[1]}
     return {"type": "rect", **place, "fillcolor": color, "line": {"width": 0}, "layer": "below"}
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fsdash.web.drawing import FIT, MUTED, Control, Drawing, Steps, band, line
+from fsdash.web.drawing import FIT, Control, Drawing, Steps, band, line
 from fsdash.web.models import CP, band_of, chosen_model, model_name
 from fsdash.web.panel import STEP_AXIS, Panel, Scene
 
@@ -18,7 +18,7 @@ def draw(scene: Scene) -> Drawing:
     traces = [
         *band(steps, low, high, "2.5% to 97.5%"),
         *(
-            line(steps, cp[i], "" if k else f"others with p = {p}", MUTED, width=0.6)
+            line(steps, cp[i], "" if k else f"others with p = {p}", "var(--member)", width=1)
             for k, i in enumerate(rivals)
         ),
         line(steps, cp[chosen], "this model", FIT, width=2),
@@ -42,7 +42,7 @@ def draw(scene: Scene) -> Drawing:
 
 PANEL = Panel(
     "Forward Cp",
-    "The candlestick’s model along its search. Above the band, it leaves something out.",
+    "The chosen model along its search. Above the band, it lacks a term.",
     draw,
     views=("candlestick",),
     settings=("model",),

@@ -8,6 +8,7 @@ from fsdash.web.curves import labelled_curves
 from fsdash.web.drawing import Action, Control, Drawing
 from fsdash.web.panel import Panel, Scene
 
+_REACH = 12  # a larger score says no more, and would squeeze the band
 _NAMES = {1.0: "no transformation", 0.0: "logs", 0.5: "the square root", -1.0: "the reciprocal"}
 
 
@@ -21,7 +22,14 @@ def draw(scene: Scene) -> Drawing:
     labels = [{0.0: "0 (log)", 1.0: "1 (none)"}.get(power, f"{power:.3g}") for power in powers]
     names = [f"λ = {label}" for label in labels]
     drawing = labelled_curves(
-        view["steps"], view["scores"], view["last_entry"], names, view["band"], "Score", chosen
+        view["steps"],
+        view["scores"],
+        view["last_entry"],
+        names,
+        view["band"],
+        "Score",
+        chosen,
+        _REACH,
     )
     power = powers[chosen]
     adopt = Action(f"Use {_name(power)}", {"transform": transform_of(power)})
