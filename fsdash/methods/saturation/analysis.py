@@ -7,7 +7,13 @@ from fsdash.intake import Dataset
 from fsdash.methods.result import Event, Result
 from fsdash.methods.saturation.options import SaturationOptions
 from fsdash.methods.series.describe import sentence, verdict
-from fsdash.methods.series.detect import _caveat, _cleaned, _estimates, _event, within_data
+from fsdash.methods.series.detect import (
+    cleaned_series,
+    last_caveat,
+    named_estimates,
+    shock_event,
+    within_data,
+)
 from fsdash.methods.series.prepare import prepare
 from fsdash.methods.wording import amount, counted
 from fsdash.models.saturation.search import Saturation, Settings, saturate
@@ -26,13 +32,13 @@ def run(data: Dataset, options: SaturationOptions, progress: Progress) -> Result
     sizes.sort(key=lambda size: -float(f"{abs(size.t):.6g}"))
     parts = decompose(found.fit, sizes, prepared.regressors.shape[1])
     events = [
-        _event(prepared, size, parts.without(size, prepared.model), found.fit.degrees)
+        shock_event(prepared, size, parts.without(size, prepared.model), found.fit.degrees)
         for size in sizes
     ]
     tests = len(found.omitted) * int(found.plain.used.sum())
     clear = max(found.critical, critical_value(_CLEAR / tests, found.plain.degrees))
-    caveat = _caveat(prepared, found.shocks)
-    estimates = _estimates(prepared, found.fit)
+    caveat = last_caveat(prepared, found.shocks)
+    estimates = named_estimates(prepared, found.fit)
     own = {
         name: getattr(options, name) for name in ("indicators", "selection", "blocks", "variances")
     }
@@ -53,7 +59,7 @@ def run(data: Dataset, options: SaturationOptions, progress: Progress) -> Result
         extras={
             "observed": prepared.observed,
             "fitted": in_units(parts.signal),
-            "cleaned": _cleaned(prepared, parts, found.fit),
+            "cleaned": cleaned_series(prepared, parts, found.fit),
             "level": in_units(parts.trend + parts.cycle),
             "with_effects": in_units(parts.trend + parts.cycle + parts.passing),
             "plain_level": in_units(_plain_level(found)),
@@ -91,7 +97,7 @@ def _t_values(found: Saturation, events: list[Event]) -> dict[str, FloatArray]:
 
 
 def _verdict(events: list[Event], labels: list[str], clear: float, caveat: str) -> list[str]:
-    """At the level 1/T about one indicator stays by chance, so the weak ones are not spelled out."""
+    """At the level 1/T about one indicator stays by chance, so weak ones are only counted."""
     strong = [sentence(event, labels) for event in events if abs(event.t) > clear]
     weak = len(events) - len(strong)
     if not weak:

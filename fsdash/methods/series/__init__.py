@@ -10,13 +10,15 @@ from fsdash.methods.series.components import components
 from fsdash.methods.series.detect import run
 from fsdash.methods.series.fan import fan
 from fsdash.methods.series.options import SeriesOptions
+from fsdash.methods.series.terms import candlestick
 from fsdash.progress import silent
 
 
 def _warm() -> None:
     values = np.random.default_rng(0).normal(size=40) + 9 * (np.arange(40) == 20)
     data = Dataset(pd.DataFrame({"y": values}), tuple(map(str, range(1, 41))), column="y")
-    components(data, run(data, SeriesOptions(period=4, cycle=True), silent), silent)
+    result = run(data, SeriesOptions(period=4, cycle=True), silent)
+    candlestick(data, result, silent)
 
 
 METHOD = Method(
@@ -27,8 +29,13 @@ METHOD = Method(
     suits=lambda data: bool(data.numeric_columns),
     warm=_warm,
     tabs={
-        "Search": ("series", "trajectories", "entry", "residuals", "parameters", "events", "table"),
+        "Search": (
+            *("series", "trajectories", "entry", "residuals", "parameters"),
+            *("candlestick", "cp", "events", "table"),
+        ),
+        "Model choice": ("series", "model_choice", "fan"),
+        "Components": ("components", "auxiliary", "forecast", "residual_tests"),
         "Second opinions": opinions.PANELS,
     },
-    views={"fan": fan, "components": components, **opinions.VIEWS},
+    views={"fan": fan, "components": components, "candlestick": candlestick, **opinions.VIEWS},
 )

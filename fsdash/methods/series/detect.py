@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from fsdash.arrays import FloatArray
-from fsdash.codec import plain
+from fsdash.codec import Tree, plain
 from fsdash.intake import Dataset
 from fsdash.methods.options import parse_options
 from fsdash.methods.result import Event, Result
@@ -36,7 +36,7 @@ def run(data: Dataset, options: SeriesOptions, progress: Progress) -> Result:
     parts = decompose(selection.fit, sizes, prepared.regressors.shape[1])
     sizes.sort(key=lambda size: -float(f"{abs(size.t):.6g}"))
     events = [
-        _event(prepared, size, parts.without(size, prepared.model), selection.fit.degrees)
+        shock_event(prepared, size, parts.without(size, prepared.model), selection.fit.degrees)
         for size in sizes
     ]
     sentences = [
@@ -44,9 +44,10 @@ def run(data: Dataset, options: SeriesOptions, progress: Progress) -> Result:
         for event, size in zip(events, sizes, strict=True)
     ]
     near_misses = _near_misses(prepared, selection, parts, options.level)
-    caveat = _caveat(prepared, selection.shocks)
+    caveat = last_caveat(prepared, selection.shocks)
     p_values = [min(selection.false_alarms[size.shock], 1.0) for size in sizes]
-    estimates = _estimates(prepared, selection.fit)
+    estimates = named_estimates(prepared, selection.fit)
+    level = parts.trend + parts.cycle + parts.passing - _spikes(sizes, len(prepared.y))
     return Result(
         method="series",
         options=prepared.options | {"level": options.level, "treat": plain(options.treat)},
@@ -62,10 +63,11 @@ def run(data: Dataset, options: SeriesOptions, progress: Progress) -> Result:
         extras={
             "observed": prepared.observed,
             "fitted": within_data(prepared, prepared.scale.invert(parts.signal)),
-            "cleaned": _cleaned(prepared, parts, selection.fit),
+            "level": within_data(prepared, prepared.scale.invert(level)),
+            "cleaned": cleaned_series(prepared, parts, selection.fit),
             "p_value": min([1.0, *p_values, *(t.false_alarms for t in selection.rejected)]),
             "p_values": p_values,
-            "last_t": _last_t(prepared, selection.fit),
+            **_latest(prepared, selection.fit),
             "evidence": prepared.evidence,
             "parameters": selection.fit.parameters,
             "shocks": [list(shock) for shock in selection.shocks],
@@ -103,7 +105,7 @@ def within_data(prepared: Prepared, values: FloatArray) -> FloatArray:
     return np.where(inside, values, np.nan)
 
 
-def _event(prepared: Prepared, size: Size, baseline: FloatArray, degrees: int) -> Event:
+def shock_event(prepared: Prepared, size: Size, baseline: FloatArray, degrees: int) -> Event:
     shock = size.shock
     kind = "seasonal_break" if shock.kind == "one_season" else shock.kind
     end = shock.edges[1] if len(shock.edges) > 1 else None
@@ -131,11 +133,11 @@ def _near_misses(
         if t > 0:
             error = max(size.standard_error, abs(size.size) / t)
             size = size._replace(standard_error=error, t=np.copysign(t, size.size))
-            events.append(_event(prepared, size, parts.signal, trial.fit.degrees))
+            events.append(shock_event(prepared, size, parts.signal, trial.fit.degrees))
     return events
 
 
-def _caveat(prepared: Prepared, shocks: list[Shock]) -> str:
+def last_caveat(prepared: Prepared, shocks: list[Shock]) -> str:
     last = int(np.flatnonzero(np.isfinite(prepared.y))[-1])
     if not any(shock.start == last for shock in shocks):
         return ""
@@ -161,7 +163,7 @@ def _notes(selection: Selection) -> list[str]:
     return notes
 
 
-def _estimates(prepared: Prepared, fitted: Fit) -> dict[str, float]:
+def named_estimates(prepared: Prepared, fitted: Fit) -> dict[str, float]:
     estimates = dict(zip(prepared.model.parameter_names, fitted.parameters.tolist(), strict=True))
     estimates["prediction error standard deviation"] = fitted.pesd
     for index, name in enumerate(prepared.regressor_names):
@@ -170,7 +172,7 @@ def _estimates(prepared: Prepared, fitted: Fit) -> dict[str, float]:
     return estimates
 
 
-def _cleaned(prepared: Prepared, parts: Decomposition, fitted: Fit) -> FloatArray:
+def cleaned_series(prepared: Prepared, parts: Decomposition, fitted: Fit) -> FloatArray:
     """The data less every event. A unit left out takes the fit's value, and a gap stays a gap."""
     cleaned = np.where(fitted.used, prepared.y - parts.events, parts.ordinary)
     untouched = fitted.used & (parts.events == 0)
@@ -180,8 +182,19 @@ def _cleaned(prepared: Prepared, parts: Decomposition, fitted: Fit) -> FloatArra
     )
 
 
-def _last_t(prepared: Prepared, fitted: Fit) -> float:
-    """The latest observation's standardised one-step prediction error, given the earlier events."""
+def _spikes(sizes: list[Size], count: int) -> FloatArray:
+    spikes = np.zeros(count)
+    for size in sizes:
+        spikes[size.shock.start] += size.size * (size.shock.kind == "additive")
+    return spikes
+
+
+def _latest(prepared: Prepared, fitted: Fit) -> Tree:
+    """The latest observation beside its one-step forecast, given the earlier events."""
     last = int(np.flatnonzero(np.isfinite(prepared.y))[-1])
     error, variance = fitted.prediction_errors()
-    return float(error[last] / np.sqrt(variance[last]))
+    return {
+        "last_t": float(error[last] / np.sqrt(variance[last])),
+        "last_expected": float(prepared.scale.invert(prepared.y - error)[last]),
+        "degrees": fitted.degrees,
+    }

@@ -85,16 +85,18 @@ class ModelOptions:
     predictors: tuple[str, ...] = option(
         (), columns(), "Predictors", "other columns that help to explain the series"
     )
-    period: Any = option(
+    period: str | float | tuple[float, ...] = option(
         "auto", _period(), "Period", "observations in one season; two seasons as 7,365.25"
     )
     trend: str = option("auto", _TREND, "Trend", "a moving level alone, or with a slope")
-    seasonal: Any = option("auto", _seasonal(), "Seasonal", "a pattern that repeats each period")
-    cycle: Any = option("auto", _SWITCH, "Cycle", "a damped cycle whose length is estimated")
-    calendar: Any = option(
+    seasonal: str | int = option(
+        "auto", _seasonal(), "Seasonal", "a pattern that repeats each period"
+    )
+    cycle: str | bool = option("auto", _SWITCH, "Cycle", "a damped cycle whose length is estimated")
+    calendar: str | bool = option(
         "auto", _SWITCH, "Calendar", "trading days, Easter and the length of the month"
     )
-    transform: Any = transform_option("auto")
+    transform: str | float = transform_option("auto")
     exclude: tuple[int, ...] = exclude_option()
     seed: int = seed_option()
 

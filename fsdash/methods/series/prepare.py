@@ -9,7 +9,7 @@ from fsdash.arrays import FloatArray
 from fsdash.codec import Tree
 from fsdash.errors import InputError
 from fsdash.intake import Dataset
-from fsdash.methods.options import Treatment
+from fsdash.methods.options import Treatment, power_of, transform_of
 from fsdash.methods.series.choice import Questions, Specification, choose
 from fsdash.methods.series.imposed import imposed_shocks
 from fsdash.methods.series.options import ModelOptions
@@ -66,7 +66,7 @@ def prepare(data: Dataset, options: ModelOptions, treat: tuple[Treatment, ...] =
         "seasonal": bool(model.seasons),
         "cycle": model.cycle,
         "calendar": bool(chosen.calendar.size),
-        "transform": chosen.scale.option,
+        "transform": transform_of(chosen.scale.power),
         "exclude": list(options.exclude),
         "seed": options.seed,
     }
@@ -112,7 +112,7 @@ class _Plan:
         self._require(model)
         model = self._with_slope(self._with_seasons(model, seasons))
         tries_calendar = self._tries_calendar(model)
-        scale = Scale(1.0) if options.transform == "auto" else Scale.named(options.transform)
+        scale = Scale(1.0 if options.transform == "auto" else power_of(options.transform))
         self.fullest = Specification(scale, model, self._calendar(has_calendar or tries_calendar))
         self.questions = Questions(
             transform=self._tries_logs(),

@@ -14,16 +14,6 @@ class Scale:
 
     power: float  # 1 is no transformation and 0 the log
 
-    @staticmethod
-    def named(transform: str | float) -> "Scale":
-        return Scale(
-            {"none": 1.0, "log": 0.0}[transform] if isinstance(transform, str) else transform
-        )
-
-    @property
-    def option(self) -> str | float:
-        return {1.0: "none", 0.0: "log"}.get(self.power, self.power)
-
     @property
     def name(self) -> str:
         return {1.0: "the data as they are", 0.0: "logs"}.get(

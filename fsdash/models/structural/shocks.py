@@ -17,10 +17,10 @@ _BREAK_HARMONICS = 6
 
 # Tests at neighbouring dates are correlated, so the shares can add up to a little more than 1.
 _SHARES = {
-    "additive": 0.55,
-    "level_shift": 0.25,
-    "patch": 0.2,
-    "transitory": 0.06,
+    "additive": 0.52,
+    "level_shift": 0.22,
+    "patch": 0.28,
+    "transitory": 0.05,
     "slope_change": 0.04,
     "one_season": 0.02,
     "seasonal_break": 0.04,

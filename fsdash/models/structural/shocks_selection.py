@@ -17,7 +17,7 @@ from fsdash.arrays import BoolArray, FloatArray
 from fsdash.models.structural.fitted import Fit, evaluate, fit
 from fsdash.models.structural.model import Model
 from fsdash.models.structural.shocks import Shock, multiplicity, signature, tail_probability
-from fsdash.models.structural.shocks_scan import Scan
+from fsdash.models.structural.shocks_scan import Candidate, Scan
 from fsdash.models.structural.shocks_sizes import left_out_errors
 
 MOST_COLUMNS = 150
@@ -26,7 +26,9 @@ _ROUNDS = 3
 _MOST_SUSPECTS = 80
 _WILD = 1e4  # times the range of the other values
 _MOST_CHANGES = 12
-_WORTH_A_FIT = 5.0  # the chi-square, at held variances, below which refitting cannot help
+_CLOSE = 8.0  # in merit
+# The least merit at held variances. It is lower for the kinds that a component can absorb.
+_WORTH_A_FIT = {"additive": -2.0, "transitory": -3.0, "patch": -5.0}
 
 
 class Trial(NamedTuple):
@@ -160,7 +162,7 @@ class _Selector:
             scan = self.problem.scan(shocks, fitted.parameters)
             scan.prune(least, imposed)
             scan.grow(least, self.room)
-            if 2 < len(free := [s for s in scan.shocks if s not in imposed]) <= self.affordable:
+            if 1 < len(free := [s for s in scan.shocks if s not in imposed]) <= self.affordable:
                 scan.reconsider(free, least)
             if round_ and scan.shocks == shocks:
                 break
@@ -185,27 +187,32 @@ class _Selector:
         return Selection(scan.shocks, held, tests, [], crowded)
 
     def by_likelihood_ratios(self, shocks: list[Shock], fitted: Fit, level: float) -> Selection:
-        """Drop the members that fail, admit the best challenger that passes, and repeat."""
+        """Drop the members that fail, make the best exchange or addition, and repeat."""
         problem, seen, dropped = self.problem, set(), []
         while True:
-            kept, fitted, tests = self._eliminate(shocks, fitted, level)
+            members, fitted = self._eliminate(shocks, fitted, level)
+            kept = [member.shock for member in members]
             dropped += [shock for shock in shocks if shock not in kept]
             scan = problem.scan(kept, fitted.parameters)
-            strong = [each.shock for each in scan.candidates() if each.chi_square > _WORTH_A_FIT]
-            strong = strong or [each.shock for each in scan.candidates()[:1]]
-            trials = self._challenge(kept, fitted, [*strong, *dropped[:6]])
+            is_last = tuple(kept) in seen or len(seen) == _MOST_CHANGES
+            seen.add(tuple(kept))
+            if not is_last and (exchange := self._exchange(members, scan)):
+                shocks, fitted = exchange
+                continue
+            trials = self._challenge(kept, fitted, [*_promising(scan.candidates()), *dropped[:6]])
             passes = bool(trials) and trials[0].false_alarms < level
             crowded = passes and scan.columns >= self.room
-            if not passes or crowded or tuple(kept) in seen or len(seen) == _MOST_CHANGES:
+            if is_last or crowded or not passes:
+                tests = {member.shock: member.false_alarms for member in members}
                 return Selection(kept, fitted, tests, trials, crowded)
-            seen.add(tuple(kept))
-            scan = problem.scan([*kept, trials[0].shock], trials[0].fit.parameters)
-            scan.revise(self._least_merit(level, fitted.degrees), problem.imposed)
-            shocks, fitted = scan.shocks, problem.fit(scan.shocks, trials[0].fit.parameters)
+            shocks, fitted = self._revised([*kept, trials[0].shock], trials[0].fit, level)
 
-    def _eliminate(
-        self, shocks: list[Shock], fitted: Fit, level: float
-    ) -> tuple[list[Shock], Fit, dict[Shock, float]]:
+    def _revised(self, shocks: list[Shock], fitted: Fit, level: float) -> tuple[list[Shock], Fit]:
+        scan = self.problem.scan(shocks, fitted.parameters)
+        scan.revise(self._least_merit(level, fitted.degrees), self.problem.imposed)
+        return scan.shocks, self.problem.fit(scan.shocks, fitted.parameters)
+
+    def _eliminate(self, shocks: list[Shock], fitted: Fit, level: float) -> tuple[list[Trial], Fit]:
         while True:
             trials = []
             for shock in shocks:
@@ -215,8 +222,24 @@ class _Selector:
             free = [trial for trial in trials if trial.shock not in self.problem.imposed]
             weakest = max(free, key=_weakness, default=None)
             if weakest is None or weakest.false_alarms < level:
-                return shocks, fitted, {trial.shock: trial.false_alarms for trial in trials}
+                return trials, fitted
             shocks, fitted = [shock for shock in shocks if shock != weakest.shock], weakest.fit
+
+    def _exchange(self, members: list[Trial], scan: Scan) -> tuple[list[Shock], Fit] | None:
+        """Variances estimated with one shock favour it, so its close rivals get their own."""
+        for member in members:
+            if member.shock in self.problem.imposed:
+                continue
+            least = scan.merit(member.shock) - _CLOSE
+            scan.remove(member.shock)
+            rivals = [c.shock for c in scan.candidates() if c.merit > least]
+            scan.add(member.shock)
+            others = [other.shock for other in members if other is not member]
+            trials = self._challenge(others, member.fit, [s for s in rivals if s != member.shock])
+            if trials and trials[0].false_alarms < 0.999 * member.false_alarms:
+                shocks = sorted([*others, trials[0].shock], key=lambda shock: shock.start)
+                return shocks, self.problem.fit(shocks, trials[0].fit.parameters)
+        return None
 
     def _challenge(self, shocks: list[Shock], fitted: Fit, rivals: Sequence[Shock]) -> list[Trial]:
         trials = []
@@ -255,6 +278,15 @@ class _Selector:
         """The merit of an additive outlier that is just significant."""
         tests = multiplicity("additive", 1, self.observations)
         return float(stdtrit(max(degrees - 1, 1), level / tests / 2)) ** 2 - 2 * math.log(tests)
+
+
+def _promising(candidates: list[Candidate]) -> list[Shock]:
+    """The best, and any other that new variances might lift to significance."""
+    return [
+        each.shock
+        for rank, each in enumerate(candidates)
+        if not rank or each.merit > _WORTH_A_FIT.get(each.shock.kind, -7.0)
+    ]
 
 
 def _weakness(trial: Trial) -> tuple[float, float]:
