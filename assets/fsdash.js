@@ -36,6 +36,19 @@ window.fsdash = { layers: {} };
       return fsdash.el("button.button", { type: "button", onclick, ...attributes }, label);
     },
 
+    /** Let a button open a menu, on the side with more room. */
+    attachMenu(button, menu) {
+      menu.popover = "auto";
+      button.popoverTargetElement = menu;
+      button.addEventListener("click", () => {
+        const box = button.getBoundingClientRect();
+        const right = `${document.documentElement.clientWidth - box.right}px`;
+        const isLow = box.top > innerHeight / 2;
+        menu.style.inset = isLow ? `auto ${right} ${innerHeight - box.top + 4}px auto` : `${box.bottom + 4}px ${right} auto auto`;
+      });
+      return [button, menu];
+    },
+
     /** Turn the arrays that `drawing.typed` wrote, at the top of an object, into typed arrays. */
     decode(object) {
       const typed = ({ $array, data }) => {

@@ -169,7 +169,7 @@ class Dashboard:
     def download(self, label):
         with self.page.expect_download() as download:
             self.press("Export")
-            self.page.get_by_role("menuitem", name=label).click()
+            self.page.locator("#export-menu").get_by_role("button", name=label).click()
         return download.value
 
 

@@ -38,18 +38,14 @@
       const others = (options.treat ?? []).filter(({ start }) => !selection.mask[start]);
       host.changeOptions({ treat: [...others, ...asEvents(kind)] });
     };
-    const menu = el("div.menu", { popover: "", id: "treat-menu" }, treatments.map(({ kind, label }) => button(label, () => treat(kind))));
-    const placeMenu = ({ currentTarget }) => {
-      const box = currentTarget.getBoundingClientRect();
-      menu.style.inset = `auto ${innerWidth - box.right}px ${innerHeight - box.top + 4}px auto`;
-    };
+    const menu = el("div.menu", {}, treatments.map(({ kind, label }) => button(label, () => treat(kind))));
     const keep = () => {
       fsdash.groups.keep();
       document.querySelector(".group:last-child input").select();
     };
     return [
       host && canExclude && button("Refit without", exclude, { title: "Leave these units out and analyse again" }),
-      host && treatments.length > 0 && [button("Treat as…", placeMenu, { popovertarget: "treat-menu" }), menu],
+      host && treatments.length > 0 && fsdash.attachMenu(button("Treat as…", null), menu),
       button("Keep", keep, { title: "Keep these units as a named, coloured group" }),
       button("Clear", () => selection.set([]), { title: "Esc" }),
     ].flat();
@@ -78,7 +74,7 @@
     const { units } = fsdash.selection;
     parts.summary.textContent = units.length
       ? `${fsdash.number(units.length)} selected: ${fsdash.units.name(units)}`
-      : "Drag in any plot to select. Shift adds, Alt removes, Esc clears.";
+      : "Drag to select. Shift adds, Alt removes.";
     parts.summary.classList.toggle("active", units.length > 0);
     parts.actions.disabled = units.length === 0;
     parts.undo.disabled = fsdash.history.isEmpty();

@@ -32,6 +32,7 @@
     },
 
     async export(kind) {
+      document.getElementById("export-menu").hidePopover();
       const onWait = (status, cancel) => notice.progress({ ...status, message: `Preparing the export. ${status.message}` }, cancel);
       await api.download("export", { workspace: page.current(), kind }, onWait).then(notice.clear, report);
     },
@@ -86,6 +87,7 @@
   const followTheme = () => setProps("mantine", { forceColorScheme: document.documentElement.dataset.theme });
   if (localStorage.getItem(THEME_KEY)) fsdash.setTheme(localStorage.getItem(THEME_KEY));
   page.ready.then(() => {
+    fsdash.attachMenu(document.getElementById("export"), document.getElementById("export-menu"));
     if (document.documentElement.dataset.theme === "dark") followTheme();
     fsdash.on("theme", followTheme);
   });

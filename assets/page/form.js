@@ -61,6 +61,15 @@
 
   let synced = new Map();
 
+  // Mantine's controls also report a value when they mount or get new choices, so a change counts
+  // only in a control that the user has been in.
+  const visited = new WeakSet();
+  const input = ({ name }) => document.querySelector(`input[data-field="${name}"]`);
+  for (const type of ["pointerdown", "focusin"]) {
+    const visit = ({ target }) => target.closest?.(".mantine-InputWrapper-root")?.querySelectorAll("[data-field]").forEach((box) => visited.add(box));
+    addEventListener(type, visit, true);
+  }
+
   window.dash_clientside ??= {};
   dash_clientside.fsdash = {
     /** Either a control was changed, or the workspace was and the controls follow it. */
@@ -68,8 +77,13 @@
       const { inputs_list, triggered } = dash_clientside.callback_context;
       const fields = inputs_list[0].map(({ id }) => form?.fields.find((field) => field.scope === id.scope && field.name === id.name));
       if (!page.wanted || fields.includes(undefined)) throw dash_clientside.PreventUpdate;
-      const isByUser = triggered.length === 1 && triggered[0].prop_id.startsWith("{") && synced.has(fields[0]);
-      const changed = isByUser ? fields.findIndex((field, i) => JSON.stringify(values[i]) !== synced.get(field)) : -1;
+      const isEdited = (field, i) =>
+        synced.has(field) &&
+        visited.has(input(field)) &&
+        triggered.some(({ prop_id }) => prop_id.includes(`"name":"${field.name}"`)) &&
+        (values[i] !== null || field.scope === "reading") &&
+        JSON.stringify(values[i]) !== synced.get(field);
+      const changed = fields.findIndex(isEdited);
       const next = changed < 0 ? fields.map(show) : values;
       synced = new Map(fields.map((field, i) => [field, JSON.stringify(next[i])]));
       if (changed >= 0) change(fields[changed], values[changed], form);

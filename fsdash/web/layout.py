@@ -58,22 +58,19 @@ def page(settings: Settings) -> Component:
 
 def _header() -> Component:
     items = [
-        dmc.MenuItem(label, id=f"export-{kind}", **action("export", kind))
+        html.Button(label, className="button", id=f"export-{kind}", **action("export", kind))
         for kind, label in _EXPORTS.items()
     ]
-    export = dmc.Menu(
-        [
-            dmc.MenuTarget(dmc.Button("Export", variant="default", size="xs")),
-            dmc.MenuDropdown(items),
-        ],
-        position="bottom-end",
-    )
+    export = [
+        dmc.Button("Export", variant="default", size="xs", id="export"),
+        html.Div(items, id="export-menu", className="menu"),
+    ]
     return html.Header(
         [
             html.H1(html.Button("fsdash", className="brand", title="Start page", **action("home"))),
             html.Span(id="data-name"),
             html.Span(id="warming", role="status"),
-            html.Div([button("Share", "share"), export], className="needs-result"),
+            html.Div([button("Share", "share"), *export], className="needs-result"),
             button("Screen many", "screening"),
             button("Theme", "theme"),
             button("Help", "help"),

@@ -16,7 +16,7 @@ def draw(scene: Scene) -> Drawing:
     pages = [every[k : k + _PER_PAGE] for k in range(0, len(every), _PER_PAGE)]
     page = scene.setting("parameter_page", 0, len(pages) - 1, 0)
     names = pages[page]
-    columns = 1 if len(names) < 3 else 2 if len(names) < 5 else 3
+    columns = {1: 1, 2: 1, 4: 2}.get(len(names), 3)
     rows = -(-len(names) // columns)
     height = max(200, 75 * rows)
     layout, subplots = facets(names, columns, scene.step_axis, (0.1, 30 / height))

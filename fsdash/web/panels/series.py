@@ -58,11 +58,16 @@ def draw(scene: Scene) -> Drawing:
     ]
     layout = {
         "xaxis": scene.time_axis | {"range": [str(x[0] - 2 * half), str(x[-1] + 2 * half)]},
-        "yaxis": axis(result.options.get("column") or ""),
+        "yaxis": axis(result.options.get("column") or "", range=_range(observed, bool(events))),
         "shapes": [_shape(*marked) for marked in zip(events, starts, ends, strict=True)],
         "annotations": _labels(events[:_MOST_LABELLED], x),
     }
     return Drawing(traces, layout, layers, height=190)
+
+
+def _range(observed: np.ndarray, has_labels: bool) -> list[float]:
+    low, high = np.nanmin(observed), np.nanmax(observed)
+    return [low - 0.06 * (high - low), high + (0.2 if has_labels else 0.06) * (high - low)]
 
 
 def _name(event: Event) -> str:
