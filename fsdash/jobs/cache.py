@@ -71,7 +71,8 @@ class ResultCache:
 
     def _make_room(self, size: int) -> None:
         """diskcache's own `cull` drops ten at a time, and could take the newest with them."""
-        while self._cache.volume() + size > self._most_bytes:
-            oldest = next(iter(self._cache), None)
-            if oldest is None or not self._cache.delete(oldest, retry=True):
+        for oldest in self._cache:
+            if self._cache.volume() + size <= self._most_bytes:
                 return
+            if oldest is not None:
+                self._cache.delete(oldest, retry=True)

@@ -4,6 +4,7 @@ import base64
 import hashlib
 import hmac
 import secrets
+import shutil
 import time
 from dataclasses import replace
 from sqlite3 import Connection
@@ -12,12 +13,13 @@ from typing import NamedTuple
 from fsdash.errors import InputError
 from fsdash.intake import check_file_size
 from fsdash.jobs import workspace as workspaces
-from fsdash.jobs.disk import DAY, MEGABYTE, Database, fingerprint, private_folder
+from fsdash.jobs.disk import DAY, DISK_FULL, MEGABYTE, Database, fingerprint, private_folder
 from fsdash.jobs.workspace import Workspace
 from fsdash.settings import Settings
 
 FORMAT = 1
 _ROW_BYTES = 4096  # charged for each upload and link, so that tiny ones cannot be countless
+_SPARE_BYTES = 128 * MEGABYTE  # of the disk, left for results and for the journal of a deletion
 _PRAGMAS = "PRAGMA foreign_keys = ON; PRAGMA secure_delete = ON"
 _SCHEMA = f"""
 PRAGMA auto_vacuum = FULL;
@@ -83,6 +85,8 @@ class Store:
                 "SELECT 1 FROM contents WHERE digest = ?", (digest,)
             ).fetchone()
             self._check_room(database, owner, len(content), len(content) if is_new else 0)
+            if is_new and shutil.disk_usage(self._settings.home).free < len(content) + _SPARE_BYTES:
+                raise InputError(DISK_FULL)
             if is_new:
                 database.execute("INSERT INTO contents VALUES (?, ?)", (digest, content))
             upload, salt = secrets.token_hex(16), secrets.token_bytes(32)

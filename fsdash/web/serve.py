@@ -14,10 +14,13 @@ import waitress
 from fsdash.errors import InputError
 from fsdash.settings import Settings
 from fsdash.web.app import create_app
+from fsdash.web.hosting import MAX_REQUEST_BYTES
 
 _PORTS = range(8050, 8070)
 # Most threads only wait for a job, and one page waits for several at once.
 _THREADS = 64
+# Larger bodies pass through a temporary file, which fails without a word on a full disk.
+_UNSPOOLED_BYTES = 8 * 2**20
 
 
 def serve(host: str, port: int | None, open_browser: bool) -> None:
@@ -37,6 +40,9 @@ def serve(host: str, port: int | None, open_browser: bool) -> None:
             sockets=[listener],
             threads=_THREADS,
             connection_limit=500,
+            max_request_body_size=2 * MAX_REQUEST_BYTES,  # below it, the refusal is a sentence
+            inbuf_overflow=_UNSPOOLED_BYTES,
+            outbuf_overflow=4 * _UNSPOOLED_BYTES,
             clear_untrusted_proxy_headers=False,  # hosting.protect decides whom to trust
             ident="fsdash",
             _quiet=True,

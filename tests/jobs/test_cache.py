@@ -1,0 +1,72 @@
+import subprocess
+import sys
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+
+import diskcache
+import pandas as pd
+import pytest
+
+from fsdash.errors import InputError
+from fsdash.intake import Dataset
+from fsdash.jobs import orders
+from fsdash.jobs.cache import ResultCache
+from fsdash.jobs.contract import Task
+from fsdash.settings import Settings
+
+
+class Tripwire:
+    """Unpickling it makes a file."""
+
+    def __init__(self, path):
+        self.path = path
+
+    def __reduce__(self):
+        return Path.touch, (self.path,)
+
+
+def task(values=(1.0, 2.0)):
+    return Task(Dataset(pd.DataFrame({"y": values}), ("1", "2")), "series", {"a": 1, "b": 2})
+
+
+def test_the_key_follows_the_data_the_options_and_the_code(monkeypatch):
+    same = [task(), replace(task(), options={"b": 2, "a": 1})]
+    other = [task((1.0, 2.5)), replace(task(), options={}), replace(task(), view="fan")]
+    other.append(replace(task(), method="patches"))
+    digests = set(map(orders.digest, same + other))
+    monkeypatch.setattr(orders, "code_version", lambda: "next")
+    assert len(digests | {orders.digest(task())}) == 6
+
+
+def test_a_remote_worker_of_another_version_declines(monkeypatch):
+    order = orders.write_order(task())
+    monkeypatch.setattr(orders, "code_version", lambda: "next")
+    assert "different versions" in orders.execute(order, max, is_remote=True).message
+
+
+def test_pickled_rows_are_never_loaded(tmp_path):
+    wire = Tripwire(tmp_path / "unpickled")
+    with closing(ResultCache(Settings(tmp_path, cache_megabytes=1))) as cache:
+        with diskcache.Cache(tmp_path / "cache") as plain:
+            plain["small"], plain["large"], plain[wire] = wire, [wire, bytes(100_000)], b"x"
+        assert cache.get("small") is None and cache.get("large") is None and "small" not in cache
+        for number in range(4):  # eviction meets the pickled key
+            cache.put(str(number), bytes(400_000), "ann")
+        assert not wire.path.exists() and "0" not in cache
+    assert (tmp_path / "cache").stat().st_mode & 0o777 == 0o700
+
+
+def test_the_cache_keeps_to_its_size_and_drops_the_oldest(tmp_path):
+    with closing(ResultCache(Settings(tmp_path, cache_megabytes=1))) as cache:
+        for number in range(10):
+            cache.put(str(number), bytes([number]) * 300_000, "ann")
+            assert cache.get(str(number)) == bytes([number]) * 300_000
+        assert [number for number in range(10) if str(number) in cache] == [7, 8, 9]
+        with pytest.raises(InputError, match="too large"):
+            cache.put("huge", bytes(2**20), "ann")
+
+
+def test_a_worker_can_set_its_threads_before_numpy_loads():
+    program = "import sys, fsdash.jobs.child; sys.exit('numpy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", program]).returncode == 0
