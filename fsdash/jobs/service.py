@@ -2,6 +2,7 @@
 
 import atexit
 import hmac
+import shutil
 import threading
 import time
 import zipfile
@@ -26,6 +27,18 @@ from fsdash.settings import Settings
 _QUEUED = Status("queued", message="Waiting for a worker")
 _RECENT_RESULTS, _RECENT_BYTES = 16, 128 * MEGABYTE
 _PURGE_SECONDS = 600
+_DAMAGED = ("SQLITE_CORRUPT", "SQLITE_NOTADB")
+
+
+def _open_cache(settings: Settings) -> tuple[ResultCache, Ledger]:
+    """Neither waits for the disk when it writes, so a power cut can damage them."""
+    try:
+        return ResultCache(settings), Ledger(settings)
+    except InputError as error:
+        if getattr(error.__cause__, "sqlite_errorname", "") not in _DAMAGED:
+            raise
+    shutil.rmtree(settings.home / "cache", ignore_errors=True)
+    return ResultCache(settings), Ledger(settings)
 
 
 class JobService:
@@ -33,7 +46,7 @@ class JobService:
 
     def __init__(self, settings: Settings, start_pool: Callable[[], Pool]) -> None:
         self._settings = settings
-        self._cache, self._ledger = ResultCache(settings), Ledger(settings)
+        self._cache, self._ledger = _open_cache(settings)
         self._recent: OrderedDict[str, tuple[Result | Tree, int]] = OrderedDict()
         self._decoding, self._closed = threading.Lock(), threading.Event()
         self._pool = start_pool()

@@ -25,6 +25,7 @@ _MOST_FILES = 1000
 _MOST_VALUES = 10_000_000  # in all the files together, which the server holds while it screens
 _MOST_ROWS = 2000  # on the page; the download has all
 _POLL_SECONDS = 0.4
+_EXPORT_SECONDS = 20  # for a process that did not screen to gather the findings from the cache
 
 
 def view() -> Component:
@@ -82,8 +83,9 @@ def add_routes(api: Blueprint, desk: Desk) -> None:
     @api.post("/screen/export")
     def export_screen() -> Response:
         sweep, options = asked()
-        while not sweep.is_done:  # this process may be another than the one that screened
-            sweep.advance(_POLL_SECONDS)
+        sweep.advance(_EXPORT_SECONDS)
+        if not sweep.is_done:
+            raise InputError("The screening has not ended yet. Download it when it has.")
         headers = {"Content-Disposition": "attachment", "X-File-Name": "screening.csv"}
         content = exports.csv(rank(sweep, options).table())
         return Response(content, mimetype="application/octet-stream", headers=headers)

@@ -1,18 +1,23 @@
+import errno
 import subprocess
 import sys
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import diskcache
 import pandas as pd
 import pytest
 
+from fsdash.codec import pack
 from fsdash.errors import InputError
 from fsdash.intake import Dataset
 from fsdash.jobs import orders
 from fsdash.jobs.cache import ResultCache
 from fsdash.jobs.contract import Task
+from fsdash.jobs.pool import Outcome
+from fsdash.jobs.service import JobService
 from fsdash.settings import Settings
 
 
@@ -65,6 +70,33 @@ def test_the_cache_keeps_to_its_size_and_drops_the_oldest(tmp_path):
         assert [number for number in range(10) if str(number) in cache] == [7, 8, 9]
         with pytest.raises(InputError, match="too large"):
             cache.put("huge", bytes(2**20), "ann")
+
+
+def service(home):
+    """Its one worker answers at once."""
+    worker = SimpleNamespace(run=lambda *_: Outcome("done", pack({"x": 1})), tend=bool)
+    pool = SimpleNamespace(workers=[worker], can_run=bool, close=lambda: None)
+    return closing(JobService(Settings(home), lambda: pool))
+
+
+@pytest.mark.parametrize("name", ["cache.db", "jobs-1.db"])
+def test_a_damaged_cache_starts_anew(tmp_path, name):
+    (tmp_path / "cache").mkdir()
+    (tmp_path / "cache" / name).write_bytes(b"not a database" * 100)
+    with service(tmp_path) as jobs:
+        assert jobs.status(jobs.submit(task(), "ann"), "ann", 60).state == "done"
+
+
+def test_a_result_that_meets_a_full_disk_gives_a_message(tmp_path, monkeypatch):
+    def no_room(*_, **__):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    with service(tmp_path) as jobs:
+        with monkeypatch.context() as patch:
+            patch.setattr(diskcache.Cache, "set", no_room)
+            assert "disk is full" in jobs.status(jobs.submit(task(), "ann"), "ann", 60).message
+        key = jobs.submit(task(), "ann")
+        assert (jobs.status(key, "ann", 60).state, jobs.result(key, "ann")) == ("done", {"x": 1})
 
 
 def test_a_worker_can_set_its_threads_before_numpy_loads():
