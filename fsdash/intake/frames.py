@@ -65,7 +65,7 @@ def _frame(data: Any) -> pd.DataFrame:
     if isinstance(data, Dataset):
         data = data.frame if data.dates is None else data.frame.set_index(data.dates)
     if isinstance(data, np.ma.MaskedArray):
-        data = data.astype(np.float64).filled(np.nan)
+        data = np.ma.filled(data.astype(np.float64), np.nan)
     try:
         if isinstance(data, str | bytes | set) or np.isscalar(data) or data is None:
             raise TypeError

@@ -12,6 +12,7 @@ from fsdash.arrays import BoolArray
 from fsdash.errors import InputError
 from fsdash.intake.dates.spelling import parse_date
 from fsdash.intake.grid import Grid, cells_of
+from fsdash.intake.limits import check_table_size
 from fsdash.intake.vocabulary import TITLE, fold, time_words
 from fsdash.intake.words import EMPTY, MEASURE, MISSING, NUMBER, TEXT
 
@@ -58,6 +59,7 @@ def first_data_row(grid: Grid, header_row: str | None) -> int:
         first = _after_metadata(grid, values, data & numbers, first)
         if _numbered_header(grid, first):
             return first + 1
+    check_table_size(first)
     while first > 0 and _is_thin_data(grid, first - 1, values):
         first -= 1
     return first
@@ -76,7 +78,9 @@ def _is_thin_data(grid: Grid, row: int, values: BoolArray) -> bool:
         return bool(under_header and filled[0] >= filled[-1] > 1)
     marks = np.unique(codes[codes > 0])
     usual = {text.lower() for text in grid.words.texts(marks)} <= _PLAINLY_MISSING
-    return usual or bool(under_header and np.isin(marks, grid.codes[row + 1 :, values]).all())
+    return usual or bool(
+        under_header and np.isin(marks, grid.codes[row + 1 : row + 500, values]).all()
+    )
 
 
 def given_header(grid: Grid, header_row: str | None) -> int:
@@ -120,7 +124,8 @@ def _numbered_header(grid: Grid, row: int) -> bool:
         return False
     if names[0] == 0 and names[-1] == len(names) - 1:
         indexed = grid.kinds[row, 0] == EMPTY and grid.row(row + 1)[0] == "0"
-        return row == 0 and (indexed or len(names) > 3 or (len(names) > 1 and (below % 1).any()))
+        fractions = len(names) > 1 and bool((below % 1).any())
+        return row == 0 and (indexed or len(names) > 3 or fractions)
     years = len(names) > 1 and names[0] >= 1800 and names[-1] <= 2100
     return bool(years and not ((below >= 1700) & (below <= 2200)).all())
 

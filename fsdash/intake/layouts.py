@@ -7,7 +7,7 @@ import numpy as np
 
 from fsdash.errors import InputError
 from fsdash.intake.dataset import Dataset
-from fsdash.intake.dates.columns import Timing
+from fsdash.intake.dates.search import Timing
 from fsdash.intake.dates.spelling import parse_date
 from fsdash.intake.dates.stamps import read_stamps
 from fsdash.intake.grid import Grid
@@ -31,6 +31,7 @@ _LAYOUT_NEEDS = {
 }
 
 
+@np.errstate(over="ignore", invalid="ignore")  # the guesses take differences of any numbers
 def read_grid(grid: Grid, reading: Reading) -> Dataset:
     if not grid.codes.size:
         raise InputError("The file is empty: it has no data rows.")
@@ -118,7 +119,7 @@ def _dated(grid: Grid, timing: Timing, reading: Reading) -> Dataset | None:
 
 def _mostly_single(grid: Grid, timing: Timing) -> bool:
     """Whether the dates are in order but for a slip, which the user should hear of."""
-    cells = timing.cells.take(grid.numeric.any(axis=1))
+    cells = timing.cells.take(np.flatnonzero(grid.numeric.any(axis=1)))
     dates = [date[1:4] for text in cells.tolist() if (date := parse_date(text))]
     rising = sum(earlier < later for earlier, later in itertools.pairwise(dates))
     falling = sum(earlier > later for earlier, later in itertools.pairwise(dates))

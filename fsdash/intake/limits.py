@@ -6,6 +6,7 @@ MAX_BYTES = 50 * 2**20
 MAX_UNPACKED_BYTES = 400 * 2**20  # a workbook, an archive or a Parquet file, once unpacked
 MAX_CELLS = 30_000_000  # a sheet's rows times its columns, and likewise the table that is built
 MAX_COLUMNS = 30_000  # of a file; a series may lie across them
+MAX_TEXT_COLUMNS = 1_000
 MAX_SERIES_POINTS = 20_000
 MAX_TABLE_ROWS = 50_000
 MAX_TABLE_COLUMNS = 100
@@ -37,6 +38,14 @@ def check_cells(rows: int, columns: int) -> None:
         raise InputError(
             f"The data span {rows:,} rows by {columns:,} columns, over the limit of "
             f"{MAX_CELLS:,} cells. Keep only the rows and columns that you need."
+        )
+
+
+def check_text_columns(columns: int) -> None:
+    if columns > MAX_TEXT_COLUMNS:
+        raise InputError(
+            f"The data have {columns:,} columns of text, over the limit of {MAX_TEXT_COLUMNS:,}. "
+            "Keep only those that you need."
         )
 
 

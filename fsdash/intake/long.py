@@ -8,11 +8,12 @@ import numpy as np
 from fsdash.arrays import BoolArray, IntArray
 from fsdash.errors import InputError
 from fsdash.intake import vocabulary
-from fsdash.intake.dates.columns import Timing
+from fsdash.intake.dates.search import Timing
 from fsdash.intake.dates.spelling import parse_date
 from fsdash.intake.dates.stamps import BY_POSITION
 from fsdash.intake.grid import Cells, Grid, cells_of, coded_cells, last_true
 from fsdash.intake.header import (
+    MOST_HEADER_ROWS,
     NO_NAME,
     Header,
     data_rows,
@@ -34,7 +35,7 @@ def dated_table(grid: Grid, timing: Timing, reading: Reading) -> Table:
     columns = np.ones(len(grid.columns), np.bool_)
     columns[[*timing.columns, *timing.spare]] = False
     values = value_columns(grid) & columns
-    valued = grid.numeric[:, values].any(axis=1)
+    valued = np.asarray(grid.numeric[:, values].any(axis=1))
     dates = _dates_filled_down(timing.cells, valued)
     dated = dates.spread([parse_date(text) is not None for text in dates.texts])
     if reading.options.header_row not in (None, "none") or grid.named:
@@ -82,8 +83,9 @@ def undated_table(grid: Grid, reading: Reading) -> Table:
     if header.row is not None and len(columns) > 1 and NO_NAME.fullmatch(header.names[0]):
         cells = coded_cells(grid.words, grid.codes[body, 0])
         whole = "" not in cells.texts and not (grid.words.point[grid.codes[body, 0]] % 1 > 0).any()
-        if columns[0] and whole and len(cells.texts) == len(body) and values[1:].any():
-            columns[0], row_names = False, cells
+        distinct = len(cells.texts) == len(body)
+        if columns[0] and (grid.named or (whole and distinct)) and values[1:].any():
+            columns[0], row_names = False, cells if distinct else None
     table = replace(_table(grid, header, body, columns, reading), row_names=row_names)
     return _with_blank_lines(table, reading) if len(columns) == 1 else table
 
@@ -95,6 +97,8 @@ def _table(
     if not grid.named:
         reading.used["header_row"] = "none" if header.row is None else str(grid.rows[header.row])
         reading.choices["header_row"] = tuple(map(str, grid.rows[: body[0] + 1][-20:]))
+    if body[0] > MOST_HEADER_ROWS / 2:
+        reading.note(f"The data were taken to start in row {grid.rows[body[0]]:,}.")
     names = unique_names(header.names, grid.columns.tolist())
     columns = columns & (np.array([*map(bool, header.names)]) | grid.codes[body].any(axis=0))
     kept = np.flatnonzero(columns)

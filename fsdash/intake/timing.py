@@ -4,7 +4,8 @@ import numpy as np
 
 from fsdash.errors import InputError
 from fsdash.intake.dataset import find_name
-from fsdash.intake.dates.columns import Search, Timing, combined, timings
+from fsdash.intake.dates.columns import combined, timings
+from fsdash.intake.dates.search import Search, Timing
 from fsdash.intake.grid import Grid
 from fsdash.intake.header import (
     MOST_HEADER_ROWS,
@@ -35,7 +36,7 @@ def find_timing(grid: Grid, reading: Reading, *, wanted: bool = True) -> Timing 
     names = ["" if NO_NAME.fullmatch(name) else name for name in header.names]
     words = [time_words(name) for name in names]
     top = grid.take(slice(0, MOST_HEADER_ROWS))
-    for row in np.flatnonzero(~data_rows(top, values) & (not grid.named)):
+    for row in np.flatnonzero(~data_rows(top, values) & (not grid.named)).tolist():
         words[:8] = [
             old or time_words(new) for old, new in zip(words[:8], top.row(row), strict=False)
         ]

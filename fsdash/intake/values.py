@@ -7,6 +7,7 @@ import pandas as pd
 
 from fsdash.arrays import BoolArray, FloatArray
 from fsdash.intake.grid import Cells, Codes, coded_cells
+from fsdash.intake.limits import check_text_columns
 from fsdash.intake.options import Question
 from fsdash.intake.phrases import counted, quoted, some
 from fsdash.intake.reading import Reading
@@ -22,6 +23,7 @@ def read_values(table: Table, reading: Reading) -> tuple[pd.DataFrame, dict[str,
     """The columns of numbers, and the columns of text."""
     codes = _without_code(table, reading)
     numeric = _numeric_columns(table, codes)
+    check_text_columns(int((~numeric).sum()))
     text = {
         table.names[column]: coded_cells(table.words, codes[:, column])
         for column in np.flatnonzero(~numeric)

@@ -8,8 +8,8 @@ import numpy as np
 
 from fsdash.arrays import BoolArray, IntArray
 from fsdash.intake.dates.codes import respell
-from fsdash.intake.dates.columns import holds_years, names_year, period_cells, year_and_period
 from fsdash.intake.dates.spelling import parse_date
+from fsdash.intake.dates.years import holds_years, names_year, period_cells, year_and_period
 from fsdash.intake.grid import Cells, Grid, coded_cells, joined, last_true
 from fsdash.intake.header import MOST_HEADER_ROWS, given_header, tidy, unique_names
 from fsdash.intake.phrases import some

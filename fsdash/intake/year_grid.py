@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from fsdash.intake.dates import spelling
-from fsdash.intake.dates.columns import holds_years, names_year, year_and_period
 from fsdash.intake.dates.spelling import parse_date, parse_period
+from fsdash.intake.dates.years import holds_years, names_year, year_and_period
 from fsdash.intake.grid import Cells, Grid, cells_of
 from fsdash.intake.header import unique_names
 from fsdash.intake.reading import Reading

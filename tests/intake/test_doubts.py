@@ -211,6 +211,7 @@ def test_tables_side_by_side_keep_their_own_dates():
         (monthly("9,5", "1,2", "9,1", mark=","), "Row 2 has 3 cells"),
         (monthly("1", '"2', "3"), "Row 3 opens a quote"),
         (b"a b c d\n1 2 3 4\n10 20 30\n100 2 3 4\n1 2 3 4\n", "Row 3 has 3 cells"),
+        (b'[{"a":' * 40 + b"[]" + b"}]" * 40, "no data rows"),
         (b"%PDF-1.7", "PDF"),
         (b"<!DOCTYPE html><html>", "web page"),
         (b'{"a": [1, 2', "JSON is broken at line 1"),
@@ -323,6 +324,11 @@ def test_values_along_lines_are_one_series():
     for content in (b"1.5 2 3 4\n5 6 7 8\n9 10\n", b"1.5,2,3,4,5,6,7,8,9,10"):
         data = read(content)
         assert data.numbers(data.column).tolist() == [1.5, *range(2, 11)]
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_largest_numbers_raise_no_warning():
+    assert len(read(b"a,b\n" + b"1e308,-1e308\n-1e308,1e308\n" * 6)) == 12
 
 
 def test_names_stay_as_written():

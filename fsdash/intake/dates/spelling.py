@@ -69,6 +69,7 @@ def parse_date(text: str) -> Parts | None:
     return _moment(text)
 
 
+@functools.lru_cache(maxsize=2**10)
 def parse_period(text: str) -> tuple[int, int] | None:
     """The grain and count of a part of any year, such as "März", "Q2" or "M07"."""
     if len(text) > 24:

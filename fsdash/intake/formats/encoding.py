@@ -80,8 +80,8 @@ def _detect(content: bytes, reading: Reading) -> str:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
-    if encoding := _unmarked_utf16(content):
-        return encoding
+    if unmarked := _unmarked_utf16(content):
+        return unmarked
     if _decodes(content, "utf-8") or _mostly_utf8(content):
         return "utf-8"
     encoding = _code_page(content)

@@ -42,7 +42,7 @@ def _json_stat(cube: dict[str, Any]) -> Columns:
     for name, positions in zip(names, np.unravel_index(np.array(places, int), sizes), strict=True):
         category = dimensions[name]["category"]
         codes = category.get("index") or list(category["label"])
-        codes = sorted(codes, key=codes.get) if isinstance(codes, dict) else codes
+        codes = sorted(codes, key=codes.__getitem__) if isinstance(codes, dict) else codes
         columns[str(name)] = [codes[position] for position in positions]
         labels = category.get("label", {})
         if any(labels.get(code, code) != code for code in codes):

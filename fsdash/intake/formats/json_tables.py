@@ -77,7 +77,7 @@ def _columns(node: Any, name: str) -> Columns:
 
 def _flat(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
     """The single values of a record and of the records within it."""
-    found = {}
+    found: dict[str, Any] = {}
     for key, value in record.items():
         if isinstance(value, dict):
             found |= {} if _is_indexed(value) else _flat(value, f"{prefix}{key}.")
@@ -90,8 +90,10 @@ def _flat(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
 
 def _from_records(records: list[dict[str, Any]], name: str) -> Columns:
     """Records are rows, unless each holds a table of its own, as a list of series does."""
-    if records and max(_length(_from_object(record, name)) for record in records[:3]) > 3:
-        return _stacked([_described(_from_object(r, name), _flat(r)) for r in records])
+    tables = [_from_object(record, name) for record in records[:3]]
+    if max(map(_length, tables), default=0) > 3:
+        tables += [_from_object(record, name) for record in records[3:]]
+        return _stacked([_described(t, _flat(r)) for t, r in zip(tables, records, strict=True)])
     rows = [_flat(record) for record in records]
     names = dict.fromkeys(key for row in rows for key in row)
     check_cells(len(rows), len(names))
