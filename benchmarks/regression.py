@@ -126,8 +126,8 @@ def _scale(quick: bool) -> Table:
 
 
 def _alarms(quick: bool) -> Table:
-    settings = [(100, 5, 0.01, 1000), (500, 5, 0.01, 1000), (100, 5, 0.05, 500)]
-    settings += [(30, 5, 0.01, 500), (100, 15, 0.01, 300), (5000, 5, 0.01, 200)]
+    settings = [(100, 5, 0.01, 1000), (500, 5, 0.01, 1000), (100, 5, 0.05, 300)]
+    settings += [(30, 5, 0.01, 300), (100, 15, 0.01, 100), (5000, 5, 0.01, 100)]
     rows = []
     for n, p, level, count in settings:
         count = count // 50 if quick else count

@@ -29,7 +29,8 @@ def reading(view: Tree, index: int) -> str:
     """Where a model's C_p stands against its band."""
     model, final = view["models"][index], view["cp"][index][-1]
     if len(model["terms"]) == len(view["terms"]):
-        return "This is the full model, against which the others are judged."
+        alone = index == view["suggested"]
+        return "No smaller model is adequate." if alone else "The others are judged against it."
     limit = band_of(view, model["p"])[1, -1]
     median, end = amount(model["median"]), amount(final)
     if model["median"] <= limit:

@@ -130,7 +130,7 @@ def test_a_series_gets_related_columns_as_one_term_and_its_models_can_be_adopted
     dates = pd.date_range("2001-01", periods=180, freq="MS")
     table = pd.DataFrame({"sales": sales, "price": price, "trend": rng.normal(size=180)}, dates)
     data, found = series_candlestick(table)
-    assert {"trend (built in)", "trend", "lag 1", "lags 12, 13", "Easter"} < set(found["terms"])
+    assert {"trend (built in)", "trend", "lag 1", "lags 12–13", "Easter"} < set(found["terms"])
     model = found["models"][found["suggested"]]
     assert (model["terms"], model["p"]) == (["harmonic 1", "price"], 4)
     adopted = methods.run(data, "series", model["options"]).options

@@ -96,7 +96,7 @@ def _season(period: float, y: FloatArray, named: bool) -> list[Term]:
         terms.append(_term(prefix + orders, *higher))
     if period % 1 == 0 and 2 < period <= _LONGEST_LAG:
         lag = int(period)
-        terms.append(_term(f"lags {lag}, {lag + 1}", _lagged(y, lag), _lagged(y, lag + 1)))
+        terms.append(_term(f"lags {lag}–{lag + 1}", _lagged(y, lag), _lagged(y, lag + 1)))
     return terms
 
 

@@ -12,6 +12,10 @@ _RIVALS = 4
 def draw(scene: Scene) -> Drawing:
     view, chosen = scene.views["candlestick"], chosen_model(scene)
     models, steps, cp = view["models"], view["steps"], view["cp"]
+    notes = view["notes"][view["screened"] :]  # the candlestick tells of any screening
+    if len(models[chosen]["terms"]) == len(view["terms"]) and len(view["sizes"]) > 1:
+        chosen = [model["p"] for model in models].index(view["sizes"][-2])
+        notes = ["The full model’s Cp is always p, so this is the best smaller one.", *notes]
     p = models[chosen]["p"]
     low, high = band_of(view, p)
     rivals = [i for i, model in enumerate(models) if model["p"] == p and i != chosen][:_RIVALS]
@@ -34,7 +38,7 @@ def draw(scene: Scene) -> Drawing:
         traces,
         layout,
         [Steps(steps, cp[chosen], view["last_entry"][chosen], "Cp")],
-        text=" ".join(view["notes"][view["screened"] :]),
+        text=" ".join(notes),
         controls=[Control("model", "Model", chosen, choices)],
         height=300,
     )
