@@ -30,16 +30,23 @@ def as_dataset(data: Any, **options: Any) -> Dataset:
     """Take a Dataset, a pandas Series or DataFrame, an array or a list. Options are `read`'s."""
     if isinstance(data, Dataset) and not options:
         return data
-    frame = _frame(data)
+    try:
+        return _from_frame(_frame(data), Reading(check_options(options), typed=True))
+    except Question as question:
+        cause = f"{question.cause} Pass the data through fsdash.read, which takes options."
+        raise Question(
+            question.cause if options else cause, question.option, question.answers
+        ) from None
+
+
+def _from_frame(frame: pd.DataFrame, reading: Reading) -> Dataset:
+    """Plain numbers are taken as they are; anything else is searched for dates and keys."""
     if frame.empty:
         raise InputError("The data are empty: there are no rows to analyse.")
-    reading = Reading(check_options(options), typed=True)
-    names = list(frame.columns)
-    index = frame.index
+    names, index = list(frame.columns), frame.index
     plain = all(map(_is_number, frame.dtypes)) and reading.options == Options()
-    if not (
-        plain and (_is_dated(index) or (_is_count(index) and not any(map(mentions_time, names))))
-    ):
+    undated = _is_count(index) and not any(map(mentions_time, names))
+    if not (plain and (undated or _is_dated(index))):
         return read_grid(frame_grid(frame), reading)
     values = frame.to_numpy(np.float64, na_value=np.nan, copy=True)
     if (infinite := np.isinf(values)).any():
@@ -47,17 +54,8 @@ def as_dataset(data: Any, **options: Any) -> Dataset:
         reading.note("Infinite values were read as missing.")
     numbers = pd.DataFrame(values, columns=names, copy=False)
     records = Records(numbers, {}, names, np.arange(1, len(frame) + 1), all_series=True)
-    if _is_count(index):
-        return finished(by_position(records, reading), reading)
-    try:
-        return finished(as_series(records, _stamps(index), reading), reading)
-    except Question as question:
-        raise _for_memory(question) from None
-
-
-def _for_memory(question: Question) -> Question:
-    cause = f"{question.cause} Pass the data through fsdash.read, which takes options."
-    return Question(cause, question.option, question.answers)
+    data = by_position(records, reading) if undated else as_series(records, _stamps(index), reading)
+    return finished(data, reading)
 
 
 def _frame(data: Any) -> pd.DataFrame:

@@ -58,6 +58,8 @@ def as_series(records: Records, stamps: Stamps, reading: Reading) -> Dataset:
     if calendar.counts == "moment" and calendar.step <= HOUR and np.isnan(stamps.offsets).all():
         moments = without_clock_changes(moments, stack.series, calendar, reading)
     data = _spread(records, calendar, calendar.periods(moments), stack, reading)
+    if reading.options.column is None and reading.options.frequency is None:
+        _note_coarser_columns(data, calendar, reading)
     return _trimmed(_at_own_frequency(with_column(data, reading), calendar, reading))
 
 
@@ -256,6 +258,19 @@ def _repeated(
         "duplicates",
         answers + [("keep", BY_POSITION)] * (records.along == "row"),
     )
+
+
+def _note_coarser_columns(data: Dataset, calendar: Calendar, reading: Reading) -> None:
+    assert data.dates is not None
+    names = data.numeric_columns[:200]
+    present = np.isfinite(data.frame[names].to_numpy())
+    for column in np.flatnonzero(present.mean(axis=0) < 0.55):
+        if coarser := _coarser(calendar, data.dates.asi8[present[:, column]]):
+            reading.note(
+                f"{quoted(names[column])} has only {frequency_name(coarser.alias)} values. To "
+                f"analyse it as such, set the option frequency to {coarser.alias}."
+            )
+            return
 
 
 def _at_own_frequency(data: Dataset, calendar: Calendar, reading: Reading) -> Dataset:

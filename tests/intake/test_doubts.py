@@ -191,6 +191,7 @@ def test_a_quarterly_column_among_monthly_ones_is_quarterly():
     months = pd.period_range("2015-01", periods=48, freq="M")
     frame = pd.DataFrame({"a": np.arange(48.0), "b": np.arange(48.0)}, months)
     frame.loc[months.month % 3 > 0, "b"] = NAN
+    assert "“b” has only quarterly values" in read(frame.to_csv().encode()).notes[0]
     data = read(frame.to_csv().encode(), column="b")
     assert (data.frequency, data.numbers("b")[:2].tolist()) == ("Q", [2, 5])
 

@@ -77,7 +77,7 @@ def check_file(content, frequency, column=None):
     """With the series named or not, and again with every guess given as an option."""
     data = read(content)
     check(data, frequency, column)
-    check(read(content, column=column), frequency)
+    check(read(content, column=column) if column else data, frequency)
     check(read(content, **data.reading), frequency, column)
     return data
 

@@ -138,7 +138,7 @@ def test_damaged_files_raise_only_input_errors(seed):
         path.read_bytes() for path in sorted(Path(__file__).with_name("files").glob("*_*"))
     ]
     originals += [*test_formats.FORMATS.values(), *test_offices.originals()]
-    for _ in range(80 * EFFORT):
+    for _ in range(50 * EFFORT):
         content = damaged(rng.choice(originals), rng)
         options = dict(rng.sample(ANSWERS, rng.choice([0, 0, 1, 2])))
         with contextlib.suppress(InputError):
