@@ -35,6 +35,11 @@ def lean_kernel(function: F) -> F:
     return _compile(function, _nrt=False)
 
 
+def inner_kernel(function: F) -> F:
+    """Compile a lean kernel that only other kernels call, and so needs no costly wrapper."""
+    return _compile(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+
+
 def inlined(function: F) -> F:
     """Compile a function into each caller. One that takes a kernel as an argument must be."""
     return _compile(function, inline="always")
