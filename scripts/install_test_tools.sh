@@ -3,7 +3,9 @@
 # The argument is the bin folder of the virtual environment.
 set -eu
 has() { command -v "$1" >/dev/null 2>&1; }
-has_browser() { has "${FSDASH_BROWSER:-chromium}" || has chromium-browser || has google-chrome; }
+has_browser() {
+    has "${FSDASH_BROWSER:-chromium-headless-shell}" || has chromium || has chromium-browser || has google-chrome
+}
 
 apt_install() {
     sudo=""
@@ -15,7 +17,7 @@ apt_install() {
 wanted=""
 has redis-server || wanted="redis-server"
 # Ubuntu's chromium is a snap, which Playwright cannot drive, so only Debian gets the package.
-if ! has_browser && grep -qsx 'ID=debian' /etc/os-release; then wanted="$wanted chromium"; fi
+if ! has_browser && grep -qsx 'ID=debian' /etc/os-release; then wanted="$wanted chromium-headless-shell"; fi
 if [ -n "$wanted" ]; then
     # shellcheck disable=SC2086
     if has apt-get; then apt_install $wanted; elif has brew; then brew install redis; fi

@@ -45,7 +45,8 @@ class Server:
 @contextmanager
 def chromium():
     """The browser named by FSDASH_BROWSER, one on the PATH, or else Playwright's own."""
-    names = [os.environ.get("FSDASH_BROWSER", "chromium"), "chromium-browser", "google-chrome"]
+    names = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"]
+    names.insert(0, os.environ.get("FSDASH_BROWSER", ""))
     path = next(filter(None, map(shutil.which, names)), None)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(
