@@ -28,7 +28,7 @@ class Dashboard:
     def __init__(self, context, url):
         self.url, self.problems = url, []
         self.page = page = context.new_page()
-        page.set_default_timeout(PATIENCE)
+        page.set_default_timeout(30_000)
         page.on("pageerror", lambda error: self.problems.append(error.stack or str(error)))
         page.on("console", lambda line: line.type == "error" and self.problems.append(line.text))
         page.on("request", self._watch)
@@ -66,7 +66,8 @@ class Dashboard:
         self.page.wait_for_function(
             """() => { const all = [...document.querySelectorAll('[data-panel]')];
             return document.querySelector('[role=alert]') ||
-              all.length && all.every(p => 'ready' in p.dataset) }"""
+              all.length && all.every(p => 'ready' in p.dataset) }""",
+            timeout=PATIENCE,
         )
         alerts = self.page.locator("[role=alert]").all_inner_texts()
         assert not alerts, alerts
@@ -87,9 +88,11 @@ class Dashboard:
     def set_field(self, name, value):
         """Pick from one of the sidebar's menus, or type into one of its boxes."""
         box = self.page.locator(f"input[data-field={name}]")
-        if not box.is_visible():
-            fold = self.page.locator(".mantine-Accordion-item", has=box)
-            fold.locator(".mantine-Accordion-control").click()
+        self.page.wait_for_selector("#data-summary:not(:empty)")
+        for fold in self.page.locator(".mantine-Accordion-control").all():
+            if not box.is_visible() and fold.get_attribute("aria-expanded") == "false":
+                fold.click()
+                self.frame()
         if box.get_attribute("readonly") is None and "Select" not in box.get_attribute("class"):
             box.fill(value)
             box.press("Enter")
@@ -187,6 +190,7 @@ class _Reanalysis:
         if kind is None:
             self.dashboard.page.wait_for_function(
                 """() => fsdash.board.analysis !== window.analysisBefore ||
-                ![null, alertBefore].includes(document.querySelector('#notice [role=alert]'))"""
+                ![null, alertBefore].includes(document.querySelector('#notice [role=alert]'))""",
+                timeout=PATIENCE,
             )
             self.dashboard.settle()
