@@ -39,16 +39,22 @@ def adjust(prepared: Prepared) -> Adjusted:
     if robust.exact:  # what is left is rounding, which must not pass for noise
         grain = _ROUNDING * (np.ptp(prepared.y[robust.used]) or 1.0)
         y = np.nanmedian(y) + grain * np.round((y - np.nanmedian(y)) / grain)
+    return Adjusted(y, _notes(prepared, trends))
+
+
+def _notes(prepared: Prepared, trends: bool) -> list[str]:
     removed = {
-        "the season": model.seasons,
+        "the season": prepared.model.seasons,
         "the trend's growth": trends,
         "calendar effects": prepared.options["calendar"],
         "the predictors' effects": prepared.options["predictors"],
     }
     names = listing([name for name, present in removed.items() if present])
-    return Adjusted(
-        y, [f"The series was first adjusted for {names}, with a robust structural fit."]
-    )
+    notes = [f"The series was first adjusted for {names}, with a robust structural fit."]
+    low, high = np.nanquantile(prepared.y, [0.1, 0.9])
+    if prepared.scale.power == 1 and np.nanmin(prepared.y) > 0 and high > 1.5 * low:
+        notes.append("If the swings grow with the level, set transform to log or auto.")
+    return notes
 
 
 def _steadied(fitted: Fit) -> Fit:

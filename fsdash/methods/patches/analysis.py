@@ -30,7 +30,7 @@ def run(data: Dataset, options: PatchOptions, progress: Progress) -> Result:
     progress(0.0, "Looking for a season and a trend")
     prepared = prepare(data, options)
     y, adjustments = adjust(prepared)
-    order = None if options.order == "auto" else options.order
+    order = None if isinstance(options.order, str) else options.order
     found = _sample(y, order, options.seed, part(progress, 0.2, 1.0))
     adaptive, labels = found.adaptive, prepared.labels
     flagged = adaptive.probability > OUTLYING
@@ -57,11 +57,7 @@ def run(data: Dataset, options: PatchOptions, progress: Progress) -> Result:
         ],
         estimates=_estimates(adaptive),
         details=_details(adaptive) | {"standard": _details(found.standard)},
-        extras={
-            "observed": prepared.observed,
-            "cleaned": _cleaned(prepared, removed),
-            "candidates": found.candidates,
-        },
+        extras={"observed": prepared.observed, "cleaned": _cleaned(prepared, removed)},
     )
 
 
@@ -83,7 +79,7 @@ def _sample(y: FloatArray, order: int | None, seed: int, progress: Progress) -> 
         )
         for posterior in (found.standard, found.adaptive)
     )
-    return Runs(standard, adaptive, np.pad(found.candidates, ends), np.pad(found.shifts, ends))
+    return Runs(standard, adaptive, np.pad(found.shifts, ends))
 
 
 def _events(

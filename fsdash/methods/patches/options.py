@@ -1,7 +1,6 @@
 """The options of the patches method."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from fsdash.methods.options import number, option, transform_option
 from fsdash.methods.series.options import ModelOptions
@@ -13,5 +12,5 @@ _ORDER = number(0, 24, whole=True, words=("auto",), offered=(1, 2, 3, 4, 5, 6, 8
 class PatchOptions(ModelOptions):
     """The structural model serves only to take out a season, a trend and predictors."""
 
-    transform: Any = transform_option("none")
-    order: Any = option("auto", _ORDER, "Order", "how many earlier values predict the next")
+    transform: str | float = transform_option("none")
+    order: str | int = option("auto", _ORDER, "Order", "how many earlier values predict the next")

@@ -77,9 +77,9 @@ def settings_of(options: SaturationOptions) -> Settings:
     return Settings(
         options.indicators,
         options.selection == "sequential",
-        None if options.blocks == "auto" else options.blocks,
+        None if isinstance(options.blocks, str) else options.blocks,
         options.variances,
-        None if options.level == "auto" else options.level,
+        None if isinstance(options.level, str) else options.level,
     )
 
 

@@ -1,7 +1,6 @@
 """The options of the saturation method."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from fsdash.methods.options import choice, number, option
 from fsdash.methods.series.options import ModelOptions
@@ -23,7 +22,7 @@ class SaturationOptions(ModelOptions):
     selection: str = option(
         "sequential", _SELECTION, "Selection", "drop weak indicators one by one, or all at once"
     )
-    blocks: Any = option(
+    blocks: str | int = option(
         "auto", _BLOCKS, "Blocks", "how many blocks to test in; auto joins the finds of 2 to 10"
     )
     variances: str = option(
@@ -32,7 +31,7 @@ class SaturationOptions(ModelOptions):
         "Variances",
         "held at their estimates without indicators, or estimated again with those found",
     )
-    level: Any = option(
+    level: str | float = option(
         "auto",
         _LEVEL,
         "Level of each test",

@@ -14,7 +14,6 @@ from fsdash.methods.saturation.analysis import settings_of
 from fsdash.methods.saturation.options import SaturationOptions
 from fsdash.methods.series.diagnostics import residual_tests, standardised_errors
 from fsdash.methods.series.prepare import prepare
-from fsdash.methods.wording import counted
 from fsdash.models.saturation.forecasts import FEWEST_ERRORS, Accuracy, accuracy, recursive_errors
 from fsdash.models.structural import Fit, evaluate
 from fsdash.models.structural.shocks import Shock, whole_period
@@ -69,7 +68,7 @@ def forecasts(data: Dataset, result: Result, progress: Progress) -> Tree:
         "with": found.saturated,
         "statistic": found.statistic,
         "p_value": found.p_value,
-        "verdict": f"{_reading(found)} ({counted(len(origins), 'origin')}, {first} to {last}).",
+        "verdict": f"{_reading(found)}. Forecasts were made from {first} to {last}.",
     }
 
 

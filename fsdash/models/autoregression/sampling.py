@@ -56,7 +56,6 @@ class Runs(NamedTuple):
 
     standard: Posterior
     adaptive: Posterior
-    candidates: BoolArray  # the units of the patches that were drawn as blocks
     shifts: BoolArray  # jumps that do not return
 
 
@@ -70,13 +69,16 @@ def sample(y: FloatArray, order: int | None, seed: int, progress: Progress = sil
     series = pad(y, p)
     standard = run_chain(*standard_run(series, pilot), rng, part(progress, 0, 0.5))
     identified = standard.probability[p:] > OUTLYING
-    candidates = find_patches(standard.probability[p:], max(p, 1)) | pilot.suspects.in_patch
-    start = adaptive_run(series, pilot, identified, candidates)
-    adaptive = run_chain(*start, rng, part(progress, 0.5, 1))
+    near, flat = find_patches(standard.probability[p:], max(p, 1)), pilot.suspects.in_patch
+    for stage in (part(progress, 0.5, 0.9), part(progress, 0.9, 1)):
+        adaptive = run_chain(*adaptive_run(series, pilot, identified, near, flat), rng, stage)
+        offered, flat = flat, _confirmed(flat, adaptive.probability[p:])
+        if np.array_equal(offered, flat):
+            break
     standard, adaptive = (
         _rescaled(run, centre, spread, scaled - y) for run in (standard, adaptive)
     )
-    return Runs(standard, adaptive, candidates, pilot.suspects.shift)
+    return Runs(standard, adaptive, pilot.suspects.shift)
 
 
 def size_errors(
@@ -101,13 +103,17 @@ def standard_run(series: Padded, pilot: Pilot) -> tuple[Problem, Chain]:
 
 
 def adaptive_run(
-    series: Padded, pilot: Pilot, identified: BoolArray, patches: BoolArray
+    series: Padded, pilot: Pilot, identified: BoolArray, near: BoolArray, flat: BoolArray
 ) -> tuple[Problem, Chain]:
-    """Suspects start as outliers, with priors centred on their estimated sizes (section 3.3)."""
-    p = pilot.model.order
+    """Suspects start as outliers, with priors centred on their estimated sizes (section 3.3).
+
+    `near` has the paper's patches and `flat` the pilot's, in which the odds are even: under the
+    ordinary prior a long patch would count as that many separate accidents.
+    """
+    p, patches = pilot.model.order, near | flat
     problem, chain = _set_up(series, pilot, identified | patches | pilot.suspects.single)
     problem.mean[~series.missing] = chain.effects[~series.missing]
-    problem.roles[p:][pilot.suspects.in_patch] = EVEN_ODDS
+    problem.roles[p:][flat] = EVEN_ODDS
     return problem._replace(blocks=_blocks(series, p, patches)), chain
 
 
@@ -140,6 +146,19 @@ def run_chain(
         if posterior.converged or 4 * posterior.sweeps > most:
             return posterior
         length, done = 2 * length, (1 + done) / 2
+
+
+def _confirmed(patches: BoolArray, probability: FloatArray) -> BoolArray:
+    """The patches in which outliers are the majority."""
+    kept = patches.copy()
+    for start, stop in _stretches(patches):
+        kept[start:stop] = probability[start:stop].mean() > OUTLYING
+    return kept
+
+
+def _stretches(flags: BoolArray) -> IntArray:
+    """The start and stop of each run of True."""
+    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
 
 
 def _batches(
@@ -195,7 +214,7 @@ def _blocks(series: Padded, order: int, patches: BoolArray) -> IntArray:
     joint = series.missing.copy()
     joint[order:] |= patches
     joint[: 2 * order] = True
-    bounds = np.flatnonzero(np.diff(joint, prepend=False, append=False)).reshape(-1, 2)
+    bounds = _stretches(joint)
     return bounds[bounds[:, 1] - bounds[:, 0] > 1].astype(np.int64)
 
 

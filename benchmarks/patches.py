@@ -1,0 +1,142 @@
+"""The Gibbs samplers on Justel, Peña and Tsay's example and on planted patches, and their cost."""
+
+import time
+
+import numpy as np
+from numpy.random import Generator
+from scipy.signal import lfilter
+from scipy.special import expit
+
+import fsdash
+from benchmarks.report import Table, cpu_seconds, main, peak_megabytes
+from fsdash.arrays import FloatArray
+from fsdash.models.autoregression.sampling import sample
+from fsdash.resources import SAMPLE_DATA
+
+LENGTH = 144
+UNITS = np.array([27, 37, 38, 39, 40, 41, 42])
+PRINTED = {
+    "standard": (7.09, -5.24, 5.11, 0.02, 0.01, 5.61, -2.71),
+    "adaptive": (7.28, -0.09, 17.35, 16.78, 15.01, 14.73, 0.02),
+}
+
+
+def measure(quick: bool = False) -> list[Table]:
+    return [_example(2 if quick else 10), _planted(2 if quick else 40), _cost(quick)]
+
+
+def plain_sampler(y: FloatArray, order: int, sweeps: int, rng: Generator) -> FloatArray:
+    """The paper's proposition 1 in NumPy, updating only the residuals that a unit reaches."""
+    n, tau, rate, variance = len(y), 3.0, 0.05, 1.0
+    on, size, total = np.zeros(n, bool), np.zeros(n), np.zeros(n)
+    for _ in range(sweeps):
+        x = y - on * size
+        lags = np.column_stack(
+            [np.ones(n - order), *(x[order - i : -i] for i in range(1, order + 1))]
+        )
+        inverse = np.linalg.inv(lags.T @ lags)
+        noise = np.linalg.cholesky(variance * inverse) @ rng.standard_normal(order + 1)
+        phi = inverse @ lags.T @ x[order:] + noise
+        residuals = x[order:] - lags @ phi
+        variance = residuals @ residuals / rng.chisquare(n - order)
+        polynomial = np.append(1, -phi[1:])
+        uniform, normal = rng.random(n), rng.standard_normal(n)
+        for t in range(order, n):
+            reached = residuals[t - order : t + 1]
+            weights = polynomial[: len(reached)]
+            if on[t]:
+                reached += size[t] * weights
+            score, information = reached @ weights / variance, weights @ weights / variance
+            evidence = size[t] * (score - size[t] * information / 2)
+            on[t] = uniform[t] < expit(evidence + np.log(rate / (1 - rate)))
+            precision = on[t] * information + tau**-2
+            size[t] = on[t] * score / precision + normal[t] / np.sqrt(precision)
+            if on[t]:
+                reached -= size[t] * weights
+        rate = rng.beta(5 + on.sum(), 95 + n - order - on.sum())
+        total += on
+    return total / sweeps
+
+
+def _autoregression(rng: Generator, phi: tuple[float, ...], length: int = LENGTH) -> FloatArray:
+    return lfilter([1], [1, *np.negative(phi)], rng.standard_normal(length + 200))[200:]
+
+
+def _example(seeds: int) -> Table:
+    y = fsdash.read(SAMPLE_DATA / "ar3_patch.csv").numbers("observed")
+    found = [sample(y, 3, seed) for seed in range(seeds)]
+    rows = []
+    for name, printed in PRINTED.items():
+        sizes = np.array([getattr(runs, name).size[UNITS - 1] for runs in found])
+        rows.append([name, *(f"{size:.2f}" for size in sizes.mean(axis=0))])
+        rows.append([f"{name}, printed", *printed])
+    right = sum(
+        (np.flatnonzero(runs.adaptive.probability > 0.5) + 1).tolist() == [27, 38, 39, 40, 41]
+        for runs in found
+    )
+    method = (
+        f"Posterior mean sizes in the paper's AR(3) example, averaged over {seeds} seeds, beside "
+        f"its table 3. The adaptive sampler flags exactly 27 and 38 to 41 with {right} of the "
+        f"seeds, and no size is further than {np.abs(sizes - printed).max():.2f} from the printed."
+    )
+    return Table("Patches: the paper's example", method, ["Sampler", *map(str, UNITS)], rows)
+
+
+def _planted(replications: int) -> Table:
+    rng, rows = np.random.default_rng(2001), []
+    for phi in (0.5, 0.95):
+        for length in (0, 1, 4, 10, 30):
+            inside = (np.arange(LENGTH) >= 60) & (np.arange(LENGTH) < 60 + length)
+            found = [
+                sample(_autoregression(rng, (phi,)) + 8 * inside, None, 0)
+                for _ in range(replications)
+            ]
+            standard = np.array([runs.standard.probability > 0.5 for runs in found])
+            adaptive = np.array([runs.adaptive.probability > 0.5 for runs in found])
+            shares = [f"{f[:, inside].mean():.0%}" if length else "" for f in (standard, adaptive)]
+            others = adaptive[:, ~inside].sum(axis=1).mean()
+            settled = np.mean([runs.adaptive.converged for runs in found])
+            rows.append([phi, length or "none", *shares, f"{others:.2f}", f"{settled:.0%}"])
+    method = (
+        f"{replications} AR(1) series of 144 in each row, with a flat patch of 8 innovation "
+        "standard deviations and the order chosen from the data. The share of the patch that each "
+        "sampler flags; then, for the adaptive one, other units flagged in a series and runs that "
+        "converged."
+    )
+    header = ["Coefficient", "Patch length", "Standard", "Adaptive", "Others", "Converged"]
+    return Table("Patches: planted patches", method, header, rows)
+
+
+def _cost(quick: bool) -> Table:
+    rng = np.random.default_rng(0)
+    y = _autoregression(rng, (2.1, -1.46, 0.336))
+    y[[50, 90, 91, 92, 93]] += [7, 20, 20, 17, 15]
+    runs = sample(y, 3, 0)
+    sweeps = runs.standard.sweeps + runs.adaptive.sweeps
+    compiled = cpu_seconds(lambda: sample(y, 3, 0), 5)
+    timed = 100 if quick else sweeps
+    start = time.process_time()
+    plain_sampler(y, 3, timed, rng)
+    plain = (time.process_time() - start) * sweeps / timed
+    rows = [
+        ["fsdash: pilot fit, both runs, burn-in and checks", f"{compiled:.3f}", ""],
+        [f"NumPy: {sweeps:,} standard sweeps", f"{plain:.1f}", f"{plain / compiled:.0f} times"],
+    ]
+    method = (
+        "CPU time for an AR(3) series of 144 with an outlier and a patch of four. The NumPy "
+        "sampler makes only as many sweeps as fsdash keeps from its two runs."
+    )
+    if not quick:
+        long = _autoregression(rng, (0.5,), 20_000)
+        seconds = cpu_seconds(lambda: sample(long, None, 0), 1)
+        megabytes = peak_megabytes(
+            "import numpy, fsdash\n"
+            "fsdash.analyze(numpy.random.default_rng(0).normal(size=20000), 'patches')"
+        )
+        method += f" Sampling 20,000 points takes {seconds:.0f} s; `analyze` peaks at "
+        method += f"{megabytes:.0f} MB."
+    return Table("Patches: cost", method, ["", "Seconds", "Slower by"], rows)
+
+
+if __name__ == "__main__":
+    main(measure)
