@@ -5,6 +5,7 @@ likelihood ratio between two fits that both allow for those events.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -20,11 +21,11 @@ from fsdash.models.structural.shocks import Shock, tail_probability
 from fsdash.models.structural.shocks_selection import Problem, explained, select_shocks
 from fsdash.models.structural.shocks_sizes import shock_sizes
 from fsdash.models.structural.shocks_start import trimmed_fit
+from fsdash.progress import Progress
 
 _PILOT_LEVEL = 0.05
 _COMPONENT_LEVEL = 0.05
 _CALENDAR_LEVEL = 0.01
-_SIGNIFICANT = 3.75  # about the least t of an event
 _LOG_MARGIN = 3.84  # of deviance; a tie goes to the data's own units
 _SEASONAL_KINDS = ("seasonal_break", "one_season")
 
@@ -47,12 +48,18 @@ class Questions(NamedTuple):
 
 
 def choose(
-    sample: Sample, fullest: Specification, questions: Questions, imposed: tuple[Shock, ...]
+    sample: Sample,
+    fullest: Specification,
+    questions: Questions,
+    imposed: tuple[Shock, ...],
+    progress: Progress,
 ) -> tuple[Specification, dict[str, str]]:
     """The specification that the data support, and the evidence for each option chosen."""
     if not any(questions):
         return fullest, {}
-    pilot = _Pilot(sample, fullest, imposed, both_scales=questions.transform)
+    pilot = _Pilot(
+        sample, fullest, imposed, questions.transform, lambda: progress(0.1, "Choosing the model")
+    )
     evidence = {}
     if questions.transform:
         evidence["transform"] = pilot.choose_scale()
@@ -73,21 +80,29 @@ def p_text(p_value: float) -> str:
 
 
 def _cost_of_events(fitted: Fit, shocks: list[Shock]) -> float:
-    """Each event's chi-square, but no more than makes it significant, however wild it is."""
-    return sum(min(size.t**2, _SIGNIFICANT**2) for size in shock_sizes(fitted, shocks))
+    """Each event's chi-square, but no more than about makes it significant, however wild it is."""
+    sizes = shock_sizes(fitted, shocks)
+    return sum(min(size.chi_square, 11 + 3 * len(size.coefficients)) for size in sizes)
 
 
 class _Pilot:
     def __init__(
-        self, sample: Sample, fullest: Specification, imposed: tuple[Shock, ...], both_scales: bool
+        self,
+        sample: Sample,
+        fullest: Specification,
+        imposed: tuple[Shock, ...],
+        both_scales: bool,
+        heartbeat: Callable[[], None],
     ) -> None:
-        self.sample, self.current = sample, fullest
+        self.sample, self.current, self.heartbeat = sample, fullest, heartbeat
         # Neither scale may gain from having its own misfits taken for events.
         scales = [fullest.scale, Scale(0.0)] if both_scales else [fullest.scale]
-        self.found = {}
+        self.found, start = {}, None
         for scale in scales:
             problem = replace(self._problem(replace(fullest, scale=scale)), imposed=imposed)
-            self.found[scale] = select_shocks(problem, trimmed_fit(problem), _PILOT_LEVEL)
+            robust = trimmed_fit(problem, start)
+            self.found[scale] = select_shocks(problem, robust, _PILOT_LEVEL, rough=problem.is_long)
+            start = robust.parameters if problem.is_long else None
         self.shocks, self.fit = self.found[fullest.scale][:2]
 
     def choose_scale(self) -> str:
@@ -155,9 +170,11 @@ class _Pilot:
         return f"A damped cycle gains {deviance:,.1f} in deviance."
 
     def _try_without(self, model: Model, position: int) -> float:
-        """Drop a component unless its starting values and its variance, together, are significant."""
+        """Drop a component unless its starting values and variance are jointly significant."""
         smaller = replace(self.current, model=model)
-        fitted = self._problem(smaller).fit(self.shocks, None)
+        start = np.delete(self.fit.parameters, position)
+        start[0] += self.fit.parameters[position]  # so that some variance is left
+        fitted = self._problem(smaller).fit(self.shocks, start)
         still = np.insert(fitted.parameters, position, 0.0)
         between = self._problem(self.current).rescaled(self.shocks, still)
         deviance = explained(fitted, between) + 2 * max(self.fit.loglik - between.loglik, 0)
@@ -168,4 +185,9 @@ class _Pilot:
 
     def _problem(self, specification: Specification) -> Problem:
         regressors = np.hstack([self.sample.predictors, specification.calendar])
-        return Problem(specification.model, self.sample.on(specification.scale), regressors)
+        return Problem(
+            specification.model,
+            self.sample.on(specification.scale),
+            regressors,
+            heartbeat=self.heartbeat,
+        )

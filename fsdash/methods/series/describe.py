@@ -25,7 +25,7 @@ def sized_event(
     degrees: int,
     baseline: FloatArray,
 ) -> Event:
-    """An event with its effect for people. `baseline` is the fit without it, on the scale analysed."""
+    """An event and its effect for people. `baseline` is the transformed fit without it."""
     scale, half = prepared.scale, float(stdtrit(degrees, 0.975)) * standard_error
     effect, low, high = (
         _change(scale, baseline[start - 1], shift) for shift in (size, size - half, size + half)
@@ -54,9 +54,10 @@ def _change(scale: Scale, baseline: float, shift: float) -> str:
     return f"{'-' if shift < 0 else '+'}{amount(abs(change)) if change == change else '∞'}"
 
 
-def sentence(event: Event, labels: Sequence[str], one_season: bool = False) -> str:
+def sentence(event: Event, labels: Sequence[str], one_season: str = "") -> str:
+    """`one_season` names the period, such as "month", if a seasonal break moves only one."""
     when, size = span(labels, event.start, event.end), event.effect[1:]
-    when = f"observation {when}" if when == str(event.start) else when
+    when = f"observation {when}" if labels[event.start - 1] == str(event.start) else when
     rises, higher = ("rises", "higher") if event.size > 0 else ("falls", "lower")
     match event.kind:
         case "level_shift":
@@ -64,11 +65,12 @@ def sentence(event: Event, labels: Sequence[str], one_season: bool = False) -> s
         case "patch":
             return f"The level is {size} {higher} from {when}, then returns."
         case "transitory":
-            return f"The series {'jumps' if event.size > 0 else 'drops'} by {size} at {when}, then drifts back."
+            jumps = "jumps" if event.size > 0 else "drops"
+            return f"The series {jumps} by {size} at {when}, then drifts back."
         case "slope_change":
             return f"The trend turns {'up' if event.size > 0 else 'down'} by {size} from {when}."
         case "seasonal_break" if one_season:
-            return f"From {when}, that point of the season is {size} {higher} each time."
+            return f"From {when}, that {one_season} is {size} {higher} each time it comes round."
         case "seasonal_break":
             return f"The seasonal pattern changes from {when}, by up to {size}."
     return f"{when[0].upper()}{when[1:]} is {size} {higher} than expected."

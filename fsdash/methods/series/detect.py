@@ -16,22 +16,22 @@ from fsdash.models.structural import Fit, evaluate, forward_search
 from fsdash.models.structural.shocks import Shock, on_one_degree
 from fsdash.models.structural.shocks_selection import Selection, select_shocks
 from fsdash.models.structural.shocks_sizes import Decomposition, Size, decompose, shock_sizes
-from fsdash.models.structural.shocks_start import searched_fit, trimmed_fit
+from fsdash.models.structural.shocks_start import select_after_search, trimmed_fit
 from fsdash.progress import Progress, part
 
 _NEAR = 0.5  # a near miss is as strong as the best shock in this many clean series, on average
 _MOST_NEAR_MISSES = 5
+_FEW = 4
 
 
 def run(data: Dataset, options: SeriesOptions, progress: Progress) -> Result:
     progress(0.0, "Choosing the model")
-    prepared = prepare(data, options, options.treat)
-    problem = prepared.problem
+    prepared = prepare(data, options, options.treat, progress)
+    problem = replace(prepared.problem, heartbeat=lambda: progress(0.8, "Testing events"))
     regressors, in_subset = problem.design(problem.imposed)
     searched = np.where(in_subset, prepared.y, np.nan)
     path = forward_search(prepared.model, searched, regressors, progress=part(progress, 0.3, 0.8))
-    progress(0.8, "Testing events")
-    selection = select_shocks(problem, searched_fit(problem, path), options.level)
+    selection = select_after_search(problem, path, options.level)
     sizes = shock_sizes(selection.fit, selection.shocks)
     parts = decompose(selection.fit, sizes, prepared.regressors.shape[1])
     sizes.sort(key=lambda size: -float(f"{abs(size.t):.6g}"))
@@ -40,7 +40,7 @@ def run(data: Dataset, options: SeriesOptions, progress: Progress) -> Result:
         for size in sizes
     ]
     sentences = [
-        sentence(event, prepared.labels, size.shock.kind == "one_season")
+        sentence(event, prepared.labels, prepared.period_name * (size.shock.kind == "one_season"))
         for event, size in zip(events, sizes, strict=True)
     ]
     near_misses = _near_misses(prepared, selection, parts, options.level)
@@ -57,7 +57,7 @@ def run(data: Dataset, options: SeriesOptions, progress: Progress) -> Result:
         events=events,
         near_misses=near_misses,
         search=path,
-        notes=[*prepared.notes, *filter(None, [caveat]), *_notes(selection)],
+        notes=[*prepared.notes, *filter(None, [caveat]), *_notes(prepared, selection)],
         estimates=estimates,
         details={"estimates": estimates},
         extras={
@@ -78,7 +78,7 @@ def run(data: Dataset, options: SeriesOptions, progress: Progress) -> Result:
 def robust_fit(prepared: Prepared) -> Fit:
     """The fit with the events in the model: as regressors or, the additive ones, left out."""
     problem = prepared.problem
-    return select_shocks(problem, trimmed_fit(problem), 0.05).fit
+    return select_shocks(problem, trimmed_fit(problem), 0.05, rough=problem.is_long).fit
 
 
 def robust_parameters(prepared: Prepared) -> FloatArray:
@@ -147,8 +147,14 @@ def last_caveat(prepared: Prepared, shocks: list[Shock]) -> str:
     )
 
 
-def _notes(selection: Selection) -> list[str]:
-    notes = []
+def _notes(prepared: Prepared, selection: Selection) -> list[str]:
+    notes, present = [], np.isfinite(prepared.y)
+    for shock in [shock for shock in selection.shocks if shock.kind == "level_shift"]:
+        shift = f"the level shift at {prepared.labels[shock.start]}"
+        if present[: shock.start].sum() <= _FEW:
+            notes.append(f"Few observations precede {shift}: they may be the unusual ones.")
+        elif present[shock.start :].sum() <= _FEW:
+            notes.append(f"Few observations follow {shift}: it may yet prove temporary.")
     if selection.fit.exact:
         notes.append(
             "Apart from any events the model fits exactly, so there is no noise to judge by and "

@@ -5,7 +5,6 @@ import numpy as np
 from fsdash.errors import InputError
 from fsdash.methods.options import Treatment
 from fsdash.methods.result import EVENT_KINDS
-from fsdash.methods.wording import span
 from fsdash.models.structural.shocks import Shock, temporary
 from fsdash.models.structural.shocks_selection import MOST_COLUMNS, Problem
 
@@ -30,8 +29,8 @@ def imposed_shocks(
     )
     refused = [shock for shock in wanted if not scan.add(shock)]
     notes = [
-        f"The {EVENT_KINDS[shock.kind]} at {span(labels, shock.start + 1, shock.start + shock.length)} "
-        "was not estimated: it has no data, or cannot be told from the rest of the model."
+        f"The {EVENT_KINDS[shock.kind]} at {labels[shock.start]} was not estimated: "
+        "it has no data, or cannot be told from the rest of the model."
         for shock in refused
     ]
     return tuple(shock for shock in wanted if shock not in refused), notes

@@ -21,6 +21,7 @@ from fsdash.models import calendar
 from fsdash.models.structural import Model, Season, evaluate
 from fsdash.models.structural.shocks import Shock
 from fsdash.models.structural.shocks_selection import Problem
+from fsdash.progress import Progress, silent
 
 _SPARE_FOR_CALENDAR = 16  # observations beyond the least, before its eight effects are tried
 _LEAST_FOR_CYCLE = 50
@@ -46,7 +47,12 @@ class Prepared:
         return Problem(self.model, self.y, self.regressors, self.imposed)
 
 
-def prepare(data: Dataset, options: ModelOptions, treat: tuple[Treatment, ...] = ()) -> Prepared:
+def prepare(
+    data: Dataset,
+    options: ModelOptions,
+    treat: tuple[Treatment, ...] = (),
+    progress: Progress = silent,
+) -> Prepared:
     """Check the series, and settle from the data whatever the options leave open."""
     sample = read_sample(data, options)
     plan = _Plan(data, sample, options, any(each.kind == "seasonal_break" for each in treat))
@@ -55,7 +61,7 @@ def prepare(data: Dataset, options: ModelOptions, treat: tuple[Treatment, ...] =
     regressors = np.hstack([sample.predictors, fullest.calendar])
     problem = Problem(fullest.model, sample.on(fullest.scale), regressors)
     imposed, notes = imposed_shocks(problem, treat, sample.labels)
-    chosen, evidence = choose(sample, fullest, questions, imposed)
+    chosen, evidence = choose(sample, fullest, questions, imposed, progress)
     model, periods = chosen.model, [season.period for season in chosen.model.seasons]
     periods = periods or list(plan.periods) or [1]
     resolved = {
@@ -248,7 +254,7 @@ def _without_redundant(sample: Sample, plan: _Plan) -> Sample:
 def _chosen_note(chosen: Specification, by_data: bool) -> list[str]:
     model = chosen.model
     parts: list[Any] = [
-        "a level",
+        "a moving level",
         model.slope and "a slope",
         *(f"a season of period {season.period:g}" for season in model.seasons),
         model.cycle and "a cycle",

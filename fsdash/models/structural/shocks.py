@@ -15,15 +15,16 @@ DECAY = 0.7
 LONGEST_SCANNED_PATCH = 24  # a longer one is found as two level shifts, which are then joined
 _BREAK_HARMONICS = 6
 
-# Tests at neighbouring dates are correlated, so the shares can add up to a little more than 1.
+# They add up to less than 1, since estimating the variances and choosing the model lengthens the
+# statistics' tails a little. benchmarks/false_alarms.py measures the outcome.
 _SHARES = {
-    "additive": 0.52,
-    "level_shift": 0.22,
-    "patch": 0.28,
-    "transitory": 0.05,
-    "slope_change": 0.04,
-    "one_season": 0.02,
-    "seasonal_break": 0.04,
+    "additive": 0.38,
+    "level_shift": 0.15,
+    "patch": 0.19,
+    "transitory": 0.035,
+    "slope_change": 0.025,
+    "one_season": 0.015,
+    "seasonal_break": 0.025,
 }
 _HARMONIC_SUM = sum(1 / length for length in range(2, LONGEST_SCANNED_PATCH + 1))
 

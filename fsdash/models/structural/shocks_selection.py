@@ -6,8 +6,8 @@ ratio between two fits that both have their own variances.
 """
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +23,7 @@ from fsdash.models.structural.shocks_sizes import left_out_errors
 MOST_COLUMNS = 150
 _NOMINATION_LEVEL = 0.5
 _ROUNDS = 3
+_LONG = 1000
 _MOST_SUSPECTS = 80
 _WILD = 1e4  # times the range of the other values
 _MOST_CHANGES = 12
@@ -54,6 +55,11 @@ class Problem:
     y: FloatArray
     regressors: FloatArray
     imposed: tuple[Shock, ...] = ()  # in the model whatever the tests say
+    heartbeat: Callable[[], None] = field(default=lambda: None)  # lets a job be cancelled
+
+    @property
+    def is_long(self) -> bool:
+        return len(self.y) > _LONG
 
     def design(self, shocks: Iterable[Shock]) -> tuple[FloatArray, BoolArray]:
         """Regressors and subset: leaving a unit out is cheaper than a column, and the same."""
@@ -69,18 +75,25 @@ class Problem:
         return signature(shock, self.model, 0).shape[1]
 
     def fit(self, shocks: Iterable[Shock], start: FloatArray | None, thorough: bool = True) -> Fit:
+        """A long series has a well-defined maximum, so one climb from `start` is enough."""
+        self.heartbeat()
+        thorough &= not self.is_long
         return fit(self.model, self.y, *self.design(shocks), start=start, thorough=thorough)
 
     def rescaled(self, shocks: Iterable[Shock], parameters: FloatArray) -> Fit:
         return evaluate(self.model, parameters, self.y, *self.design(shocks), rescale=True)
 
     def scan(self, shocks: Iterable[Shock], parameters: FloatArray) -> Scan:
+        self.heartbeat()
         held = evaluate(self.model, parameters, self.y, self.regressors)
         return Scan(held, dict.fromkeys([*self.imposed, *shocks]))
 
 
-def select_shocks(problem: Problem, robust: Fit, level: float) -> Selection:
-    """The shocks with a family-wise p-value under `level`. `robust` leaves the suspects out."""
+def select_shocks(problem: Problem, robust: Fit, level: float, rough: bool = False) -> Selection:
+    """The shocks with a family-wise p-value under `level`. `robust` leaves the suspects out.
+
+    A rough selection does not re-estimate the variances for each test.
+    """
     bare = problem.rescaled(problem.imposed, robust.parameters)
     selector = _Selector(problem, int(bare.used.sum()), bare.degrees)
     suspects = _isolated(bare.used & ~robust.used)
@@ -89,12 +102,13 @@ def select_shocks(problem: Problem, robust: Fit, level: float) -> Selection:
     else:
         aside = _wild(problem.y, bare.used, robust.used)
     if not aside:
-        return selector.select(suspects, robust, level)
+        return selector.select(suspects, robust, level, rough)
     # Very many outliers would be slow in a scan, and a wild one would cost it all its precision.
     y = problem.y.copy()
     y[[shock.start for shock in aside]] = np.nan
     rest = _Selector(replace(problem, y=y), selector.observations, bare.degrees - len(aside))
-    found = rest.select([shock for shock in suspects if np.isfinite(y[shock.start])], robust, level)
+    suspects = [shock for shock in suspects if np.isfinite(y[shock.start])]
+    found = rest.select(suspects, robust, level, rough)
     fitted = problem.rescaled([*found.shocks, *aside], found.fit.parameters)
     tests = {shock: p for shock, p in selector.test_left_out(aside, fitted).items() if p < level}
     shocks = [*found.shocks, *tests]
@@ -125,13 +139,14 @@ class _Selector:
         taken = sum(map(problem.width, problem.imposed))
         self.room = taken + max(min(int(0.4 * spare), MOST_COLUMNS), 1)  # for columns of shocks
         # Among many shocks no single one moves the variances, and a refit for each is slow.
-        self.affordable = max(12, 5000 // len(problem.y))
+        self.affordable = 6 if problem.is_long else 12
 
-    def select(self, suspects: list[Shock], robust: Fit, level: float) -> Selection:
-        shocks, fitted = self.settle(suspects[: self.room], robust, max(level, _NOMINATION_LEVEL))
-        if len(shocks) > self.affordable:
+    def select(self, suspects: list[Shock], robust: Fit, level: float, rough: bool) -> Selection:
+        lenient = level if rough else max(level, _NOMINATION_LEVEL)
+        shocks, fitted = self.settle(suspects[: self.room], robust, lenient)
+        if len(shocks) > self.affordable and not rough:
             shocks, fitted = self.settle(shocks, fitted, level)
-        if len(shocks) > self.affordable:
+        if len(shocks) > self.affordable or rough:
             return self.by_held_tests(shocks, fitted, level)
         return self.by_likelihood_ratios(shocks, fitted, level)
 
@@ -294,6 +309,6 @@ def _weakness(trial: Trial) -> tuple[float, float]:
 
 
 def explained(smaller: Fit, larger: Fit) -> float:
-    """The deviance that further fixed effects explain, in two fits with the same variance ratios."""
+    """The deviance that further fixed effects explain. The fits have the same variance ratios."""
     squares = [f.degrees * f.parameters[: f.model.variances].sum() for f in (smaller, larger)]
     return smaller.degrees * math.log(squares[0] / squares[1])

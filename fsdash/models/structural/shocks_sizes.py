@@ -21,7 +21,7 @@ class Size(NamedTuple):
     standard_error: float
     t: float
     coefficients: FloatArray  # of the shock's signature
-    peak: int  # the index at which its effect is first as large as its size
+    chi_square: float  # of the coefficients
 
     def effect(self, model: Model, count: int) -> FloatArray:
         return signature(self.shock, model, count) @ self.coefficients
@@ -53,7 +53,7 @@ def shock_sizes(fitted: Fit, shocks: Sequence[Shock]) -> list[Size]:
     additive = [shock for shock in shocks if shock.kind == "additive"]
     errors = left_out_errors(fitted, np.array([shock.start for shock in additive], np.int64))
     found = {
-        shock: Size(shock, size, error, size / error, np.array([size]), shock.start)
+        shock: Size(shock, size, error, size / error, np.array([size]), (size / error) ** 2)
         for shock, size, error in zip(additive, *errors, strict=True)
     }
     end = len(fitted.coefficients)
@@ -123,7 +123,7 @@ def _sized(
     error = float(np.sqrt(columns[peak] @ covariance @ columns[peak]))
     chi_square = float(coefficients @ np.linalg.lstsq(covariance, coefficients)[0])
     t = float(np.copysign(np.sqrt(on_one_degree(chi_square, len(coefficients))), size))
-    return Size(shock, size, error, t, coefficients, peak)
+    return Size(shock, size, error, t, coefficients, chi_square)
 
 
 def _signal(parts: Components) -> FloatArray:

@@ -1,0 +1,161 @@
+"""Events of every kind are found, dated and sized, in simulated and in real series."""
+
+import numpy as np
+import pytest
+import statsmodels.api as sm
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import fsdash
+from tests import simulate
+from tests.series.cases import PLAIN, benchmark, found, run, sample
+
+TIME = np.arange(144)
+PESD = simulate.pesd()
+AFTER = TIME >= 70
+SHAPES = {
+    ("additive", 71, 71): 7 * (TIME == 70),
+    ("additive", 1, 1): 9 * (TIME == 0),
+    ("additive", 7, 7): -9 * (TIME == 6),
+    ("level_shift", 71, None): -5 * AFTER,
+    ("level_shift", 6, None): 9 * (TIME >= 5),
+    ("transitory", 71, None): 9 * AFTER * 0.7 ** (TIME - 70.0),
+    ("patch", 71, 80): 6 * (AFTER & (TIME < 80)),
+    ("patch", 41, 100): 6 * ((TIME >= 40) & (TIME < 100)),
+    ("seasonal_break", 71, None): 9 * (AFTER & (TIME % 12 == 10)),
+}
+
+
+@pytest.mark.parametrize("event", SHAPES, ids=str)
+def test_each_kind_has_its_dates_and_size(event):
+    shape = PESD * SHAPES[event]
+    result = run(benchmark() + shape, **PLAIN)
+    assert found(result) == [event]
+    only = result.events[0]
+    assert abs(only.size - shape[event[1] - 1]) < 3 * abs(only.size / only.t)
+    assert result.outliers == list(range(event[1], (event[2] or event[1]) + 1))
+
+
+def test_a_change_of_slope():
+    (event,) = run(benchmark() + 1.5 * np.maximum(TIME - 69, 0), **PLAIN).events
+    assert (event.kind, event.end) == ("slope_change", None)
+    assert abs(event.start - 71) <= 2 and event.size == pytest.approx(1.5, abs=0.2)
+    assert event.effect.endswith(" per month")
+
+
+def test_a_break_in_the_whole_seasonal_pattern():
+    waves = 15 * np.cos(np.pi * (TIME - 70) / 6) + 12 * np.cos(np.pi * (TIME - 70) / 2)
+    result = run(benchmark() + AFTER * waves, **PLAIN)
+    assert found(result) == [("seasonal_break", 71, None)]
+    assert abs(result.events[0].size) == pytest.approx(27, abs=5)
+
+
+def test_several_events_do_not_mask_each_other():
+    y = benchmark()
+    spikes = [5, 19, 33, 47, 62, 76, 88, 101, 117, 135]
+    y[spikes] += 8 * PESD
+    y[55:] += 6 * PESD
+    y[110:] -= 12 * PESD
+    expected = {("additive", t + 1, t + 1) for t in spikes}
+    expected |= {("level_shift", 56, None), ("level_shift", 111, None)}
+    result = run(y)
+    assert set(found(result)) == expected
+    strengths = [abs(event.t) for event in result.events]
+    assert strengths == sorted(strengths, reverse=True)
+
+
+def test_joint_sizes_are_those_of_statsmodels():
+    y = benchmark()
+    columns = np.column_stack([TIME == 30, TIME == 42, AFTER, (TIME >= 100) & (TIME < 106)]) * 1.0
+    result = run(y + columns @ [20, -25, 15, -18], **PLAIN)
+    events = sorted(result.events, key=lambda event: event.start)
+    assert [event.start for event in events] == [31, 43, 71, 101]
+
+    # The same variances in a dense generalised least squares regression.
+    irregular, level, slope, seasonal = list(result.estimates.values())[:4]
+    transition, loading, noise = simulate.system(
+        simulate.Variances(irregular, level, slope, seasonal)
+    )
+    rows = np.array([loading @ np.linalg.matrix_power(transition, t) for t in TIME])
+    covariance = irregular * np.eye(144)
+    for t in range(1, 144):
+        covariance[t:, t:] += (rows[:-t] * noise) @ rows[:-t].T
+    observed = result.extras["observed"]
+    gls = sm.GLS(observed, np.hstack([columns, rows]), sigma=covariance).fit()
+    np.testing.assert_allclose([event.size for event in events], gls.params[:4], rtol=1e-7)
+    np.testing.assert_allclose([event.t for event in events], gls.tvalues[:4], rtol=1e-6)
+    np.testing.assert_allclose(result.extras["cleaned"], observed - columns @ gls.params[:4])
+
+
+def test_the_last_observation_has_its_caveat():
+    result = run(benchmark() + 9 * PESD * (TIME == 143), **PLAIN)
+    assert found(result) == [("additive", 144, 144)]
+    assert "cannot be told apart yet" in " ".join(result.verdict)
+    assert result.extras["last_t"] == pytest.approx(result.events[0].t, rel=1e-6)
+    assert result.extras["last_expected"] == pytest.approx(result.extras["cleaned"][-1])
+
+
+def test_the_level_decides_between_event_and_near_miss():
+    nile = sample("nile")
+    (p_value,) = run(nile).extras["p_values"]
+    assert found(run(nile, level=1.1 * p_value)) == [("level_shift", 29, None)]
+    strict = run(nile, level=0.9 * p_value)
+    assert strict.events == [] and strict.near_misses[0].start == 29
+    assert strict.extras["p_value"] == pytest.approx(p_value, rel=1e-3)
+    assert run(benchmark() + 9 * PESD * AFTER, level=1e-7).extras["p_values"][0] < 1e-7
+
+
+@settings(max_examples=6)
+@given(st.integers(0, 1000), st.integers(0, 143), st.sampled_from([1e-9, 1e12]))
+def test_events_do_not_depend_on_the_units(seed, index, factor):
+    y = benchmark(seed)
+    y[index : index + seed % 12 + 1] += 4 * PESD
+    ours, scaled = run(y), run(factor * y)
+    assert found(scaled) == found(ours)
+    assert [e.t for e in scaled.events] == pytest.approx([e.t for e in ours.events], rel=1e-3)
+
+
+@settings(max_examples=8)
+@given(st.sets(st.integers(0, 143), max_size=30))
+def test_a_gap_is_never_flagged_and_hides_nothing(gaps):
+    y = benchmark()
+    y[70] += 12 * PESD
+    y[list((gaps | {69, 71}) - {70})] = np.nan
+    result = run(y, **PLAIN)
+    assert ("additive", 71, 71) in found(result)
+    dates = [unit for e in result.events + result.near_misses for unit in (e.start, e.end) if unit]
+    assert np.isfinite(y[np.array(dates + result.outliers) - 1]).all()
+
+
+def test_a_shift_inside_a_gap_starts_at_the_next_observation():
+    y = benchmark() + 8 * PESD * AFTER
+    y[68:73] = np.nan
+    assert found(run(y, **PLAIN)) == [("level_shift", 74, None)]
+
+
+def test_the_nile():
+    result = run(sample("nile"))
+    assert result.verdict == ["The level falls by 248 from 1899.", "Nothing else stands out."]
+    flow = result.extras["observed"]
+    assert result.events[0].size == pytest.approx(flow[28:].mean() - flow[:28].mean())
+
+
+def test_the_seat_belt_law():
+    result = run(sample("uk_driver_deaths"))
+    assert result.verdict[0] == "The level falls by 21% from Feb 1983."
+    assert result.events[0].impact == pytest.approx(-450, abs=100)
+
+
+def test_the_altered_sample_has_one_patch_more():
+    real, altered = (run(sample(name)) for name in ("elec_equip", "elec_equip_altered"))
+    assert set(found(altered)) - set(found(real)) == {("patch", 111, 120)}
+    assert altered.events[0].size == pytest.approx(np.log(1.2), abs=0.02)
+
+
+@pytest.mark.parametrize("country", ["ES", "FR", "DE", "IT"])
+def test_the_recession_in_manufacturing(reference, country):
+    result = run(fsdash.read(reference / "data" / "ipi_manufacturing.csv"), column=country)
+    dated = {(e.kind, result.labels[e.start - 1], e.size > 0) for e in result.events}
+    months = ("Oct 2008", "Nov 2008", "Dec 2008", "Jan 2009")
+    assert dated & {("level_shift", month, False) for month in months}
+    assert country != "FR" or ("additive", "May 2011", True) in dated
