@@ -132,7 +132,9 @@ def test_normality_matches_table_6_of_bellini(skewness, kurtosis, printed):
 def test_arch_matches_statsmodels():
     errors = np.random.default_rng(3).standard_t(4, 200)
     found = diagnostics.arch(errors[:, None], np.ones(200, bool))
-    assert (found.statistic, found.p_value) == pytest.approx(het_arch(errors, 2)[:2], rel=1e-9)
+    assert (found.statistic, found.p_value) == pytest.approx(
+        het_arch(errors, 2, result_object=False)[:2], rel=1e-9
+    )
 
 
 def test_the_residual_tests_are_chi_square_in_clean_systems():

@@ -3,6 +3,8 @@ import pandas as pd
 import pytest
 
 import fsdash
+from fsdash.models.vecm.outliers import find_outliers
+from fsdash.models.vecm.system import make_system
 from tests.cointegration.systems import paper_system, with_innovations
 
 
@@ -18,7 +20,8 @@ def table():
 @pytest.mark.parametrize("length", [75, 200])
 def test_clean_systems_seldom_get_an_outlier(length):
     rng = np.random.default_rng(1)
-    assert sum(bool(analyze(paper_system(length, rng)).outliers) for _ in range(100)) <= 3
+    systems = (make_system(paper_system(length, rng), 2) for _ in range(100))
+    assert sum(find_outliers(one, 1, one.complete, 0.01)[1].any() for one in systems) <= 3
 
 
 def test_an_additive_outlier_shows_twice_and_is_one_event(table):

@@ -11,6 +11,7 @@ from fsdash.models.vecm.selection import best_rank, trace_p_values
 from fsdash.models.vecm.system import Fit, lag_matrices, normalised
 
 
+@np.errstate(over="ignore")  # between series whose units differ by 1e300
 def coefficients(design: Design, fit: Fit) -> Tree:
     """α, β with an identity at its top, Γ1 to Γk, and the rank test."""
     scale = design.variables.scale[:, None]

@@ -15,7 +15,7 @@ from fsdash.arrays import BoolArray, FloatArray
 from fsdash.models.vecm.system import Fit, System, lag_matrices
 
 # What each kind must gain in χ² over an innovation, which claims the least.
-_HANDICAPS = {"innovation": 0.0, "additive": 2.0, "level_shift": 8.0}
+_HANDICAPS = {"innovation": 0.0, "additive": 3.0, "level_shift": 8.0}
 _EXPLAINED = 0.01  # the chance of a residual that needs no event of its own
 _HORIZON = 40  # residuals that a level shift is judged on
 
@@ -42,7 +42,11 @@ def explain(system: System, fit: Fit, eligible: BoolArray, outlying: BoolArray) 
 
     They are taken in the order of time, so that an outlier's echo is not an event of its own.
     """
-    whiten = fit.errors.contributions(np.eye(system.p)).T
+    # Errors of prediction are larger than the fit's own residuals, by about this factor.
+    estimated = system.coefficients(fit.beta.shape[1]) / fit.size
+    whiten = fit.errors.contributions(np.eye(system.p)).T * np.sqrt(
+        (1 - estimated) / (1 + estimated)
+    )
     patterns = {kind: whiten @ pattern for kind, pattern in _patterns(system, fit)}
     errors = fit.residuals @ whiten.T
     limit = np.minimum(special.chdtri(system.p, _EXPLAINED), (errors**2).sum(axis=1))

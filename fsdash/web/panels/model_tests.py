@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 
-from fsdash.codec import Tree, plain
+from fsdash.codec import Tree
 from fsdash.methods import INTERVENTIONS
 from fsdash.methods.result import EVENT_KINDS, Result
 from fsdash.methods.wording import amount, span
@@ -117,7 +117,8 @@ def _dummy_table(result: Result) -> Table:
 
 def _actions(result: Result, is_refit: bool) -> list[Action]:
     found = [{"kind": e.kind, "start": e.start, "end": e.end} for e in result.events]
-    treat = Action("Treat as dummies", {"treat": [*plain(result.options["treat"]), *found]})
+    same_model = {name: result.options[name] for name in ("rank", "lags")}
+    treat = Action("Treat as dummies", same_model | {"treat": [*result.options["treat"], *found]})
     restore = Action("Back to the original fit", dict.fromkeys(INTERVENTIONS))
     return [treat] * bool(found) + [restore] * is_refit
 
