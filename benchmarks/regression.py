@@ -1,5 +1,6 @@
 """The regression search: speed against statsmodels, memory, and false alarms."""
 
+import warnings
 from itertools import combinations
 
 import numpy as np
@@ -87,7 +88,8 @@ def _candlestick(stride: int) -> list[object]:
         for own, start in list(zip(models, starts, strict=True))[::stride]:
             values[tuple(own)] = cp_values(full[:, own], full, y, start, view["central"][0])
 
-    theirs = stride * cpu_seconds(baseline, 1)
+    with warnings.catch_warnings(action="ignore"):  # a few of its subsets are singular
+        theirs = stride * cpu_seconds(baseline, 1)
     keys = [(0, *(1 + view["terms"].index(t) for t in model["terms"])) for model in view["models"]]
     del values[0,]  # with a constant alone equal responses tie, and the two break ties differently
     gaps = [cp[-34:] - values[k] for k, cp in zip(keys, view["cp"], strict=True) if k in values]
