@@ -1,11 +1,13 @@
+import itertools
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from statsmodels.tsa.statespace.structural import UnobservedComponents
 
 from fsdash.models.structural import evaluate
-from fsdash.models.structural.kalman import plan_sweep, run_filter
-from fsdash.models.structural.smoother import differentiate
+from fsdash.models.structural.kalman import new_sweep, plan_sweep, run_filter
+from fsdash.models.structural.smoother import SCORE, differentiate, new_smoothed
 from fsdash.models.structural.system import build_system, to_point
 from tests.structural.oracles import (
     LONG_PERIODS,
@@ -117,37 +119,44 @@ def test_the_gains_repeat_the_whitening(case):
     assert_allclose(projected, fitted.whiten(column), **TIGHT)
 
 
-def test_skipping_missing_units_or_going_backwards_changes_no_likelihood(case):
+def prepared(case):
+    """The system, a sweep over the observed units, and the kernels' form of the parameters."""
     model, parameters, y, regressors = case
     system, scaling = build_system(model, y, regressors)
-    point, used = to_point(model, parameters, scaling.spread), np.isfinite(y)
-    orders = [np.arange(90), np.flatnonzero(used), np.flatnonzero(used)[::-1].copy()]
-    values = [run_filter(system, plan_sweep(system, units, used), point).value for units in orders]
-    assert_allclose(values, values[0], rtol=0, atol=1e-8)
+    sweep, used = new_sweep(system), np.isfinite(y)
+    plan_sweep(system, sweep, used, used, False)
+    return system, sweep, to_point(model, parameters, scaling.spread)
+
+
+def derivatives(system, sweep, point):
+    smoothed, scale = new_smoothed(system), run_filter(system, sweep, point).scale
+    differentiate(system, sweep, smoothed, point, scale)
+    return smoothed.derivatives[:, : len(point)], scale
+
+
+def test_skipping_missing_units_or_going_backwards_changes_no_likelihood(case):
+    system, sweep, point = prepared(case)
+    used, expected = np.isfinite(case[2]), run_filter(system, sweep, point).value
+    for visited, backwards in itertools.product([used, np.ones(90, bool)], [False, True]):
+        plan_sweep(system, sweep, visited, used, backwards)
+        assert_allclose(run_filter(system, sweep, point).value, expected, rtol=0, atol=1e-8)
 
 
 def test_the_score_matches_finite_differences(case):
-    model, parameters, y, regressors = case
-    system, scaling = build_system(model, y, regressors)
-    point, used = to_point(model, parameters, scaling.spread), np.isfinite(y)
-    sweep = plan_sweep(system, np.flatnonzero(used), used)
-    score = differentiate(system, sweep, point, run_filter(system, sweep, point)).score
-    differences = [
-        run_filter(system, sweep, point + step).value
-        - run_filter(system, sweep, point - step).value
-        for step in np.diag(1e-4 * point)
-    ]
-    tolerance = 1e-3 if model.cycle else 1e-6  # the cycle's own scores are one-sided differences
-    assert_allclose(score[: len(point)] * point, np.array(differences) / 2e-4, atol=tolerance)
+    system, sweep, point = prepared(case)
+    score = derivatives(system, sweep, point)[0][SCORE] * point
+    up, down = (
+        np.array([run_filter(system, sweep, point + step).value for step in np.diag(size * point)])
+        for size in (1e-4, -1e-4)
+    )
+    analytic = slice(len(point) - 3 * case[0].cycle)  # the optimizer differences for the cycle
+    assert_allclose(score[analytic], (up - down)[analytic] / 2e-4, atol=1e-6)
 
 
 def test_the_information_is_the_average_information(case):
     model, parameters, y, regressors = case
-    system, scaling = build_system(model, y, regressors)
-    point, used = to_point(model, parameters, scaling.spread), np.isfinite(y)
-    sweep = plan_sweep(system, np.flatnonzero(used), used)
-    likelihood = run_filter(system, sweep, point)
-    ours = differentiate(system, sweep, point, likelihood).information[: len(point), : len(point)]
+    system, sweep, point = prepared(case)
+    ours, scale = derivatives(system, sweep, point)
 
     def whitened_slope(step):  # the derivative of My is -MVMy
         up, down = (dense(model, parameters * (1 + s), y, regressors)[1] for s in (step, -step))
@@ -157,5 +166,5 @@ def test_the_information_is_the_average_information(case):
     if model.cycle:
         slopes[:, -1] *= -1  # by the frequency, not the period
     inverse = np.linalg.pinv(dense(*case)[1], rcond=1e-9, hermitian=True)
-    expected = 0.5 * slopes.T @ inverse @ slopes / likelihood.scale
-    assert_allclose(ours * np.outer(point, point), expected, rtol=1e-3, atol=1e-3)
+    expected = 0.5 * slopes.T @ inverse @ slopes / scale
+    assert_allclose(ours[: len(point)] * np.outer(point, point), expected, rtol=1e-3, atol=1e-3)

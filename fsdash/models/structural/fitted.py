@@ -9,12 +9,19 @@ import numpy as np
 
 from fsdash.arrays import BoolArray, FloatArray
 from fsdash.errors import InputError
-from fsdash.models.structural.kalman import Likelihood, Sweep, innovate, plan_sweep, run_filter
-from fsdash.models.structural.lanes import padded
+from fsdash.models.structural.kalman import (
+    Likelihood,
+    Sweep,
+    innovate,
+    new_sweep,
+    plan_sweep,
+    run_filter,
+)
+from fsdash.models.structural.lanes import LANES, padded
 from fsdash.models.structural.model import Model
-from fsdash.models.structural.optimizer import climb, region
-from fsdash.models.structural.prediction import recursive_errors, subset_errors
-from fsdash.models.structural.smoother import add_cycle_directions, smooth, smoothing_errors
+from fsdash.models.structural.optimizer import climb, new_climber, region
+from fsdash.models.structural.prediction import deletion_errors, recursive_errors
+from fsdash.models.structural.smoother import Smoothed, new_smoothed, smooth, smoothing_errors
 from fsdash.models.structural.system import Scaling, System, build_system, to_parameters, to_point
 
 _TOLERANCE = 1e-6
@@ -119,8 +126,8 @@ class Fit:
     @cached_property
     def pesd(self) -> float:
         """The prediction error standard deviation at the end of a series without gaps."""
-        units = self._sweep.units
-        sweep = plan_sweep(self._system, units, np.ones(len(units), bool))
+        sweep, everything = new_sweep(self._system), np.ones(len(self.y), bool)
+        plan_sweep(self._system, sweep, everything, everything, False)
         run_filter(self._system, sweep, self._point)
         return self._deviation * math.sqrt(sweep.variance[-1])
 
@@ -130,7 +137,8 @@ class Fit:
         damping = np.ones(loading.shape[1])
         if layout.cycle:
             damping[layout.states - 2 : layout.states] = self._point[-2]
-        return Gains(loading, self._sweep.gain, self._sweep.precision / self._deviation**2, damping)
+        gain = self._sweep.gain * self.used[:, None]
+        return Gains(loading, gain, self._sweep.precision / self._deviation**2, damping)
 
     @cached_property
     def basis(self) -> FloatArray:
@@ -150,15 +158,12 @@ class Fit:
 
     def precision(self, columns: FloatArray) -> FloatArray:
         """M @ columns, in O(T) for each."""
-        work = self._innovations(columns, project=True)
-        smoothing_errors(self._system, self._sweep, self._point, work)
+        work = self._smoothing_errors(self._innovations(columns, project=True))
         return _shaped_like(columns, work) / self._deviation**2
 
     def precision_diagonal(self) -> FloatArray:
-        diagonal = smooth(self._system, self._sweep, self._point).diagonal
-        explained = _in_lanes(self._orthonormal)
-        smoothing_errors(self._system, self._sweep, self._point, explained)
-        return np.maximum(diagonal - (explained**2).sum(axis=1), 0) / self._deviation**2
+        explained = (self._smoothing_errors(_in_lanes(self._orthonormal)) ** 2).sum(axis=1)
+        return np.maximum(self._smoothed.variance * self.used - explained, 0) / self._deviation**2
 
     def prediction_errors(self) -> PredictionErrors:
         """One step ahead, with the coefficients too estimated from the earlier units alone."""
@@ -171,11 +176,8 @@ class Fit:
         model, point, spread = self.model, self._point, self._scaling.spread
         count, used, trend = model.diffuse, self.used, 1 + model.slope
         loading = self._system.loading[:, :count]
-        directions = smooth(self._system, self._sweep, point).directions * spread
-        cycle = np.zeros(len(used))
-        if model.cycle:
-            add_cycle_directions(self._sweep.units, point, model.variances - 1, directions)
-            cycle = point[-3] * directions[:, model.variances - 1]
+        directions = self._smoothed.directions * spread
+        cycle = directions[:, model.variances - 1] * (point[-3] if model.cycle else 0)
         r = np.cumsum((loading * directions[:, :1])[::-1], axis=0)[::-1]
         shocks = r * (self._system.noise[:count, : len(point)] @ point)
         if model.slope:
@@ -200,7 +202,9 @@ class Fit:
         longer = evaluate(
             self.model, self.parameters, y, np.vstack([self.regressors, future]), used
         )
-        error, variance = subset_errors(longer._sweep, len(self._pivots))
+        error, variance = np.full((2, len(y)), np.nan)
+        system = longer._system
+        deletion_errors(system, longer._sweep, new_smoothed(system), longer._point, error, variance)
         mean = longer._scaling.centre - longer._scaling.spread * error[len(self.y) :]
         return Forecast(mean, variance[len(self.y) :] * longer._deviation**2)
 
@@ -228,6 +232,18 @@ class Fit:
         inverse = np.linalg.inv(triangle) * self._pivots
         return inverse[self._given] / self._scaling.regressors[:, None]
 
+    @cached_property
+    def _smoothed(self) -> Smoothed:
+        smoothed = new_smoothed(self._system)
+        smooth(self._system, self._sweep, smoothed, self._point)
+        return smoothed
+
+    def _smoothing_errors(self, work: FloatArray) -> FloatArray:
+        forms = np.empty((LANES, work.shape[1]))
+        smoothing_errors(self._system, self._sweep, self._point, work, forms)
+        work[~self.used] = 0
+        return work
+
     def _innovations(self, columns: FloatArray, project: bool) -> FloatArray:
         work = _in_lanes(columns.reshape(len(self.y), -1))
         work[~self.used] = 0
@@ -246,7 +262,7 @@ def fit(
     start: FloatArray | None = None,
     thorough: bool = False,
 ) -> Fit:
-    """Maximise the likelihood from several starts, or from the one given, or (thorough) from all."""
+    """Maximise the likelihood from several starts, from the one given, or (thorough) from all."""
     y, regressors, used = checked(y, regressors, in_subset)
     system, scaling = build_system(model, y, regressors)
     bounds = region(model, len(y))
@@ -254,13 +270,14 @@ def fit(
     if start is not None:
         point = to_point(model, start, math.sqrt(max(start[: model.variances])))
         points.insert(0, np.clip(point, bounds.lower, bounds.upper))
-    sweep = plan_sweep(system, np.flatnonzero(used), used)
+    sweep, climber = new_sweep(system), new_climber(system, bounds)
+    plan_sweep(system, sweep, used, used, False)
     best, height = points[0], -np.inf
     for point in points if len(points) > 1 else []:
-        reached = climb(system, sweep, bounds, point, _ROUGH_TOLERANCE, height)
-        if reached > height + _ROUGH_TOLERANCE:
+        reached = climb(system, sweep, climber, point, _ROUGH_TOLERANCE, height)
+        if reached > height:
             best, height = point, reached
-    climb(system, sweep, bounds, best, _TOLERANCE, -np.inf)
+    climb(system, sweep, climber, best, _TOLERANCE, -np.inf)
     return _filtered(model, y, regressors, used, system, scaling, best, rescale=True)
 
 
@@ -302,7 +319,8 @@ def _filtered(
     point: FloatArray,
     rescale: bool,
 ) -> Fit:
-    sweep = plan_sweep(system, np.arange(len(y)), used)
+    sweep = new_sweep(system)
+    plan_sweep(system, sweep, np.ones(len(y), bool), used, False)
     likelihood = run_filter(system, sweep, point)
     if likelihood.degrees < 1:
         raise InputError(

@@ -15,13 +15,11 @@ from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from fsdash.arrays import FloatArray
-from fsdash.compiled import kernel
+from fsdash.compiled import inner_kernel
 
 LANES = 8
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _INDEX = ir.IntType(32)
-
-Lanes = Any
 
 
 class _LanesType(types.Type):
@@ -43,23 +41,25 @@ def padded(count: int) -> int:
     return -(-count // LANES) * LANES
 
 
-@kernel
-def aligned_zeros(rows: int, width: int) -> FloatArray:
-    """A matrix whose lanes do not straddle cache lines."""
-    flat = np.zeros(rows * width + LANES)
-    skip = -np.int64(flat.ctypes.data // 8) % LANES
-    return flat[skip : skip + rows * width].reshape(rows, width)
+def aligned_matrices(*shapes: tuple[int, int]) -> list[FloatArray]:
+    """Matrices of zeros, of padded widths, whose lanes do not straddle cache lines."""
+    flat = np.zeros(sum(rows * width for rows, width in shapes) + LANES)
+    start, matrices = -(flat.ctypes.data // flat.itemsize) % LANES, []
+    for rows, width in shapes:
+        matrices.append(flat[start : start + rows * width].reshape(rows, width))
+        start += rows * width
+    return matrices
 
 
 def _is_matrix(kind: Any) -> bool:
     return kind == types.float64[:, ::1]
 
 
-def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def _address(context: Any, builder: Any, signature: Any, arguments: Any, of: Any = _VECTOR) -> Any:
     kind = signature.args[0]
     matrix = context.make_array(kind)(context, builder, arguments[0])
     pointer = cgutils.get_item_pointer(context, builder, kind, matrix, arguments[1:3])
-    return builder.bitcast(pointer, _VECTOR.as_pointer())
+    return builder.bitcast(pointer, of.as_pointer())
 
 
 def _shuffled(builder: Any, vector: Any, order: list[int]) -> Any:
@@ -81,6 +81,17 @@ def load(typing: Any, matrix: Any, row: Any, column: Any) -> Any:
         return builder.load(_address(context, builder, signature, arguments), align=8)
 
     return (_LANES(matrix, types.intp, types.intp), generate) if _is_matrix(matrix) else None
+
+
+@intrinsic
+def entry(typing: Any, matrix: Any, row: Any, column: Any) -> Any:
+    """matrix[row, column], without the test for a negative index."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_address(context, builder, signature, arguments, ir.DoubleType()))
+
+    signature = types.float64(matrix, types.intp, types.intp)
+    return (signature, generate) if _is_matrix(matrix) else None
 
 
 @intrinsic
@@ -125,6 +136,20 @@ def total(typing: Any, lanes: Any) -> Any:
     return types.float64(_LANES), generate
 
 
+@intrinsic
+def keep_compact(typing: Any) -> Any:
+    """Tell LLVM not to unroll, vectorise or inline the calling kernel.
+
+    That gains little in loops this short, and is repeated for every kernel further up.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        builder.function.attributes.add("optsize")
+        builder.function.attributes.add("noinline")
+
+    return types.void(), generate
+
+
 _OPERANDS = [(_LANES, _LANES), (types.float64, _LANES)]
 
 
@@ -144,3 +169,11 @@ def _define(operation: Any, instruction: str) -> None:
 _define(operator.add, "fadd")
 _define(operator.sub, "fsub")
 _define(operator.mul, "fmul")
+
+
+@inner_kernel
+def clear(matrix: FloatArray) -> None:
+    keep_compact()
+    for i in range(matrix.shape[0]):
+        for b in range(0, matrix.shape[1], LANES):
+            store(matrix, i, b, zero())

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 from fsdash.errors import InputError
 
@@ -25,14 +26,14 @@ class Season:
         if self.harmonics is not None and self.harmonics < 1:
             raise InputError("A season needs at least one harmonic.")
 
-    @property
+    @cached_property
     def orders(self) -> range:
         """Harmonic j repeats j times in a period."""
         most = int(self.period // 2)
         default = most if self.period <= LONGEST_FULL_PERIOD else LIMITED_HARMONICS
         return range(1, min(self.harmonics or default, most) + 1)
 
-    @property
+    @cached_property
     def complete(self) -> bool:
         """Whether it can take any shape that repeats."""
         return self.period % 1 == 0 and len(self.orders) == self.period // 2
@@ -52,7 +53,7 @@ class Model:
         if not all(self.harmonics):
             raise InputError("The second seasonal period adds nothing to the first. Drop it.")
 
-    @property
+    @cached_property
     def harmonics(self) -> list[list[int]]:
         """Each season's orders, without the frequencies that an earlier season has."""
         seen: set[float] = set()
@@ -63,7 +64,7 @@ class Model:
             seen.update(frequencies.values())
         return kept
 
-    @property
+    @cached_property
     def parameter_names(self) -> tuple[str, ...]:
         names = ["irregular variance", "level variance"]
         names += ["slope variance"] * self.slope
@@ -71,12 +72,12 @@ class Model:
         names += ["cycle variance", "cycle damping", "cycle period"] * self.cycle
         return tuple(names)
 
-    @property
+    @cached_property
     def variances(self) -> int:
         """How many of the parameters, from the first, are variances."""
         return 2 + self.slope + len(self.seasons) + self.cycle
 
-    @property
+    @cached_property
     def diffuse(self) -> int:
         """d, the number of states whose starting value is unknown."""
         seasonal = sum(
@@ -86,7 +87,7 @@ class Model:
         )
         return 1 + self.slope + seasonal
 
-    @property
+    @cached_property
     def longest_period(self) -> int:
         return math.ceil(max((season.period for season in self.seasons), default=1))
 

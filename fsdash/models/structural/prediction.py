@@ -8,44 +8,79 @@ import math
 import numpy as np
 
 from fsdash.arrays import FloatArray
-from fsdash.compiled import kernel
+from fsdash.compiled import inlined, lean_kernel
 from fsdash.models.structural.kalman import Sweep
+from fsdash.models.structural.lanes import entry, keep_compact
+from fsdash.models.structural.smoother import Smoothed, smooth, smoothing_errors
+from fsdash.models.structural.system import System
 
 _NEGLIGIBLE = 1e-7
+_ALONE = 1e-9  # a unit this uncertain is the only one to bear on some state or coefficient
 
 
-@kernel
-def subset_errors(sweep: Sweep, k: int) -> tuple[FloatArray, FloatArray]:
-    """With the coefficients of the whole subset, whose leverage counts as in a regression."""
-    errors, triangle, n = sweep.errors, sweep.triangle, len(sweep.units)
-    error, variance = np.empty(n), np.empty(n)
-    for j in range(n):
-        leverage = 0.0
+@inlined
+def deletion_errors(
+    system: System,
+    sweep: Sweep,
+    smoothed: Smoothed,
+    point: FloatArray,
+    error: FloatArray,
+    variance: FloatArray,
+) -> None:
+    """Predict each unit visited from all the other units used (de Jong 1989).
+
+    Spoils the sweep's errors. Leaves alone a unit not used that is diffuse in this direction.
+    """
+    smooth(system, sweep, smoothed, point)
+    if system.layout.regressors:
+        smoothing_errors(system, sweep, point, sweep.errors, smoothed.forms)
+    _allow_for_leverage(sweep, smoothed, system.layout.regressors, error, variance)
+
+
+@lean_kernel
+def _allow_for_leverage(
+    sweep: Sweep, smoothed: Smoothed, k: int, error: FloatArray, variance: FloatArray
+) -> None:
+    keep_compact()
+    for j in range(sweep.count[0]):
+        t, used, leverage = sweep.units[j], sweep.used[j], 0.0
         for column in range(k):
-            if triangle[column, column] > 0:
-                leverage += errors[j, column] * errors[j, column]
-            elif abs(errors[j, column]) > _NEGLIGIBLE and not sweep.used[j]:
-                leverage = np.inf
-        size = sweep.variance[j] + (-leverage if sweep.used[j] else leverage)
-        known = not sweep.diffuse[j] and _NEGLIGIBLE * sweep.variance[j] < size < np.inf
-        error[j], variance[j] = (errors[j, k], size) if known else (np.nan, np.nan)
+            value = entry(sweep.errors, j, column)
+            if entry(sweep.triangle, column, column) > 0:
+                leverage += value * value
+            elif abs(value) > _NEGLIGIBLE and not used:
+                leverage = np.nan
+        if used:
+            precision = smoothed.variance[j] - leverage
+            variance[t] = 1 / precision if precision * sweep.variance[j] > _ALONE else np.nan
+            error[t] = smoothed.error[j] * variance[t]
+        elif sweep.diffuse[j] == 0:
+            variance[t] = smoothed.variance[j] + leverage
+            error[t] = smoothed.error[j] if variance[t] > 0 else np.nan
+
+
+def recursive_errors(sweep: Sweep, k: int) -> tuple[FloatArray, FloatArray]:
+    """With the coefficients of the earlier units alone."""
+    error, variance = np.empty((2, len(sweep.units)))
+    _rotate_in(sweep, np.zeros((k, k + 1)), np.empty(k + 1), error, variance)
     return error, variance
 
 
-@kernel
-def recursive_errors(sweep: Sweep, k: int) -> tuple[FloatArray, FloatArray]:
-    """With the coefficients of the earlier units alone, updated by Givens rotations."""
-    n = len(sweep.units)
-    error, variance = np.empty(n), np.empty(n)
-    triangle, row = np.zeros((k, k + 1)), np.empty(k + 1)
-    for j in range(n):
+@lean_kernel
+def _rotate_in(
+    sweep: Sweep, triangle: FloatArray, row: FloatArray, error: FloatArray, variance: FloatArray
+) -> None:
+    """Recursive least squares by Givens rotations."""
+    keep_compact()
+    k = len(triangle)
+    for j in range(len(error)):
         deviation = math.sqrt(sweep.variance[j])
         for column in range(k + 1):
             row[column] = sweep.errors[j, column] / deviation
-        cosines = 0.0 if sweep.diffuse[j] else 1.0
+        cosines = 0.0 if sweep.diffuse[j] > 0 else 1.0
         for column in range(k):
             pivot = triangle[column, column]
-            if sweep.diffuse[j] or (pivot == 0 and abs(row[column]) < _NEGLIGIBLE):
+            if sweep.diffuse[j] > 0 or (pivot == 0 and abs(row[column]) < _NEGLIGIBLE):
                 continue
             length = math.hypot(pivot, row[column])
             cosine, sine = pivot / length, row[column] / length
@@ -57,4 +92,3 @@ def recursive_errors(sweep: Sweep, k: int) -> tuple[FloatArray, FloatArray]:
                 row[other] = cosine * row[other] - sine * above
         deviation = deviation / cosines if cosines > 0 else np.nan
         error[j], variance[j] = row[k] * deviation, deviation * deviation
-    return error, variance

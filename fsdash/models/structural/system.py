@@ -113,12 +113,13 @@ def _standardised(regressors: FloatArray) -> tuple[FloatArray, FloatArray]:
     """The level absorbs any constant, so centring changes no result."""
     if not regressors.size:
         return regressors, np.ones(0)
-    values = regressors.astype(float)
-    known = np.isfinite(values)
-    centres = values[known.argmax(axis=0), np.arange(values.shape[1])]
-    centred = np.where(known, values - np.nan_to_num(centres), 0.0)
+    known = np.isfinite(regressors)
+    if not known.all():
+        firsts = regressors[known.argmax(axis=0), np.arange(regressors.shape[1])]
+        regressors = np.where(known, regressors, np.where(known.any(axis=0), firsts, 0.0))
+    centred = regressors - regressors[0]
     spreads = np.abs(centred).max(axis=0)
-    spreads[spreads <= 1e-14 * np.abs(np.nan_to_num(centres))] = np.inf
+    spreads[spreads <= 1e-14 * np.abs(regressors[0])] = np.inf
     return centred / spreads, spreads
 
 
