@@ -64,11 +64,13 @@ def saturate(problem: Problem, settings: Settings, progress: Progress = silent) 
     critical = critical_value(level, plain.degrees)
     clear = max(critical, critical_value(_MASKED / observations, plain.degrees))
     most = min(MOST_COLUMNS, plain.degrees // 2)
+    # A moving level hides part of a shift, so a strict level waits for the new variances.
+    nominating = level if settings.variances == "fixed" else max(level, 1 / observations)
     shocks: list[Shock] = []
     wild: list[Shock] = []
     for turn in range(_ROUNDS):
         stage = part(progress, 1 - 0.5**turn, 1 - 0.5 ** (turn + 1))
-        kept = search(held, settings, level, most - len(wild), stage)
+        kept = search(held, settings, nominating, most - len(wild), stage)
         before, crowded = shocks, len(kept) + len(wild) >= most
         shocks = wild + _shocks(kept, count)
         if settings.variances == "fixed":
