@@ -124,7 +124,7 @@ def find_peaks(starts: Starts, limit: FloatArray, smallest: int, most: int) -> l
     kept: list[tuple[tuple[int, int], BoolArray]] = []
     for place in sorted(found, key=lambda at: (-len(found[at]), -curves[at[::-1]] / limit[at[1]])):
         subset = starts.subset(*place)
-        twin = next((at for at, other in kept if are_alike(subset, other)), None)
+        twin = next((at for at, other in kept if _are_alike(subset, other)), None)
         if twin is not None:
             found[twin] |= found[place]
         elif len(kept) < most:
@@ -133,8 +133,8 @@ def find_peaks(starts: Starts, limit: FloatArray, smallest: int, most: int) -> l
     return sorted(peaks, key=lambda peak: -peak.searches)
 
 
-def are_alike(one: BoolArray, other: BoolArray) -> bool:
-    return np.count_nonzero(one & other) >= _ALIKE * np.count_nonzero(one | other)
+def _are_alike(one: BoolArray, other: BoolArray) -> bool:
+    return bool(np.count_nonzero(one & other) >= _ALIKE * np.count_nonzero(one | other))
 
 
 def starts_tree(

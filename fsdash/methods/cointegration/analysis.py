@@ -78,7 +78,7 @@ def _events(design: Design, clean: BoolArray, chosen: BoolArray) -> list[Event]:
     fit = johansen(design.system, design.rank, undisturbed(design.system, clean, chosen))
     events = []
     for shock in explain(design.system, fit, design.eligible, chosen):
-        unit, j = shock.index + 1, shock.series
+        unit, j = shock.row + 1, shock.series
         size = float(shock.size[j] * design.variables.scale[j])
         end = None if shock.kind == "level_shift" else unit
         effect = gap_in(design.variables.names[j], size)

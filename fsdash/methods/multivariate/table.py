@@ -37,7 +37,7 @@ class Variables:
 
     @property
     def complete(self) -> BoolArray:
-        return np.isfinite(self.values).all(axis=1)
+        return np.asarray(np.isfinite(self.values).all(axis=1))
 
     @property
     def standard(self) -> FloatArray:

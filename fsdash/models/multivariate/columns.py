@@ -40,7 +40,7 @@ def first_dependence(values: FloatArray) -> Dependence | None:
     rows = np.column_stack([np.ones(len(values)), (values - centre) / scale])
     # Scaling rows keeps every exact relation, and stops one wild row from faking one.
     rows /= np.abs(rows).max(axis=1, keepdims=True)
-    triangle = np.linalg.qr(rows, "r")
+    triangle = np.asarray(np.linalg.qr(rows, "r"))
     is_dependent = np.abs(np.diag(triangle)) <= _DEPENDENT * np.linalg.norm(rows, axis=0)
     if not is_dependent[1:].any():
         return None

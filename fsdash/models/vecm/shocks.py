@@ -22,7 +22,7 @@ _HORIZON = 40  # residuals that a level shift is judged on
 
 class Shock(NamedTuple):
     kind: str
-    index: int
+    row: int
     size: FloatArray  # (p,)
     series: int  # the one that counts most
     statistic: float  # the root of its χ² on p degrees of freedom

@@ -95,7 +95,8 @@ def canonical(changes: FloatArray, levels: FloatArray) -> tuple[FloatArray, Floa
     vectors, correlations, _ = np.linalg.svd(
         basis.T @ np.linalg.qr(changes)[0], full_matrices=False
     )
-    return np.minimum(correlations**2, 1 - 1e-15), np.linalg.lstsq(triangle, vectors)[0]
+    beta = np.linalg.lstsq(triangle, vectors)[0].astype(np.float64)
+    return np.minimum(correlations**2, 1 - 1e-15), beta
 
 
 def lag_matrices(system: System, fit: Fit) -> FloatArray:

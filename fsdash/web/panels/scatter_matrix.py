@@ -46,9 +46,17 @@ def draw(scene: Scene) -> Drawing:
         layout[f"yaxis{suffix}"] = up | {"anchor": axes[0]}
         for index, fit in enumerate(extras["fits"]):
             name, color = _style(index, len(extras["fits"]))
-            traces += on(axes, line(*_ellipse(fit, pair), "" if k else name, color, width=1))
+            x, y = _ellipse(fit, pair)
+            traces += on(axes, line(x, y, "" if k else name, color, width=1))
         layers += [
-            Points(*values[units - 1][:, pair].T, units, color, size, axes=axes)
+            Points(
+                values[units - 1, pair[0]],
+                values[units - 1, pair[1]],
+                units,
+                color,
+                size,
+                axes=axes,
+            )
             for color, units in sets
         ]
     choices = [(k, ", ".join(names[j][:12] for j in chosen)) for k, chosen in enumerate(pages)]
