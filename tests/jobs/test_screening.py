@@ -69,7 +69,7 @@ def test_latest_period_only(frame, analysed):
     data = frame[["planted 0", "planted 1", "clean 2", "clean 3", "clean 4"]].copy()
     data.loc[data.index[-1], "clean 2"] -= 8 * simulate.pesd()
     data.loc[data.index[-1], "clean 3"] = np.nan
-    found = fsdash.screen(data, latest=True)
+    found = fsdash.screen(data, latest=True, level=0.001)
     [row], [failure] = found.reported, found.failed
     assert (row.name, row.events[0]["start"]) == ("clean 2", len(data))
     assert row.impact == pytest.approx(-8 * simulate.pesd(), abs=3 * simulate.pesd())
