@@ -1,13 +1,16 @@
 """Events found in simulated series, beside X-13ARIMA-SEATS on the same series."""
 
+import json
+import tempfile
 import time
-from collections.abc import Callable
-from typing import NamedTuple
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 import fsdash
-from benchmarks.report import Table, main
+from benchmarks.report import Table, main, peak_megabytes
 from benchmarks.x13 import Found, Run, run_x13
 from fsdash.arrays import FloatArray
 from tests import simulate
@@ -47,8 +50,11 @@ def draw(design: Design, seed: int) -> tuple[FloatArray, Found | None]:
     return y, (design.kind, start, end)
 
 
-def run_fsdash(y: FloatArray, **options: object) -> Run:
-    series = simulate.dated(y)
+def run_fsdash(y: FloatArray, **options: Any) -> Run:
+    return _timed(simulate.dated(y), **options)
+
+
+def _timed(series: pd.Series, **options: Any) -> Run:
     began = time.process_time()
     events = fsdash.analyze(series, **options).to_dict()["events"]
     seconds = time.process_time() - began
@@ -65,7 +71,7 @@ def is_hit(found: list[Found], truth: Found | None, *, patch_as_shifts: bool = F
     return truth in found
 
 
-def measure(quick: bool = False, x13: Callable[[FloatArray], Run] = run_x13) -> list[Table]:
+def measure(quick: bool = False) -> list[Table]:
     count = 3 if quick else 500
     run_fsdash(draw(DESIGNS[4], 0)[0])  # loads the kernels
     rows = []
@@ -73,7 +79,7 @@ def measure(quick: bool = False, x13: Callable[[FloatArray], Run] = run_x13) -> 
         hits, seconds = np.zeros(2), np.zeros(2)
         for seed in range(count):
             y, truth = draw(design, seed)
-            theirs, ours = x13(y), run_fsdash(y, transform="none", calendar=False)
+            theirs, ours = run_x13(y), run_fsdash(y, transform="none", calendar=False)
             hits += is_hit(theirs.events, truth, patch_as_shifts=True), is_hit(ours.events, truth)
             seconds += theirs.cpu_seconds, ours.cpu_seconds
         shares = [f"{share:.1%}" for share in hits / count]
@@ -87,7 +93,34 @@ def measure(quick: bool = False, x13: Callable[[FloatArray], Run] = run_x13) -> 
         '`transform="none"` and `calendar=False`. CPU times are means for one series.'
     )
     header = ["Event and size", "X-13", "fsdash", "X-13, ms", "fsdash, ms"]
-    return [Table("Events in a series, beside X-13ARIMA-SEATS", method, header, rows)]
+    return [Table("Events in a series, beside X-13ARIMA-SEATS", method, header, rows), _long(quick)]
+
+
+def analyze_long(length: int) -> Run:
+    """Daily data with a weekly and a yearly season, a spike and a level shift."""
+    rng, day = np.random.default_rng(0), np.arange(length)
+    y = 100 + 0.1 * rng.standard_normal(length).cumsum() + rng.standard_normal(length)
+    y += 3 * np.sin(2 * np.pi * day / 7) + 8 * np.sin(2 * np.pi * day / 365.25)
+    y += 10 * (day == length // 4) + 6 * (day >= length // 2)
+    return _timed(pd.Series(y, pd.date_range("1950-01-01", periods=length)))
+
+
+def _long(quick: bool) -> Table:
+    length = 200 if quick else 20_000
+    with tempfile.TemporaryDirectory() as folder:
+        report = Path(folder, "run.json")
+        megabytes = peak_megabytes(
+            "import json, pathlib; from benchmarks.events import analyze_long\n"
+            f"pathlib.Path({str(report)!r}).write_text(json.dumps(analyze_long({length})))"
+        )
+        events, seconds = json.loads(report.read_text())
+    found = ", ".join(f"{kind} at {start:,}" for kind, start, _ in events)
+    method = (
+        "A whole `analyze` at its defaults, in a fresh process: daily data with a weekly and a "
+        "yearly season, a spike a quarter of the way in and a level shift halfway."
+    )
+    row = [f"{length:,}", f"{seconds:.1f}", f"{megabytes:.0f}", found]
+    return Table("Events in a long series", method, ["Days", "CPU, s", "Peak MB", "Found"], [row])
 
 
 if __name__ == "__main__":

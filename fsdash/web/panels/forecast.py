@@ -33,7 +33,7 @@ def draw(scene: Scene) -> Drawing:
 
 PANEL = Panel(
     "Forecast",
-    "Lasting events carry on and passing ones do not. The intervals assume no new event.",
+    "Lasting events carry on. The intervals assume no new event.",
     draw,
     views=("components",),
 )
