@@ -5,7 +5,7 @@
 Row t of every array is the equation for unit t + 1. The first k + 1 units have none.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -95,7 +95,7 @@ def canonical(changes: FloatArray, levels: FloatArray) -> tuple[FloatArray, Floa
     vectors, correlations, _ = np.linalg.svd(
         basis.T @ np.linalg.qr(changes)[0], full_matrices=False
     )
-    beta = np.linalg.lstsq(triangle, vectors)[0].astype(np.float64)
+    beta = cast(FloatArray, np.linalg.lstsq(triangle, vectors)[0])
     return np.minimum(correlations**2, 1 - 1e-15), beta
 
 
