@@ -1,9 +1,5 @@
 """The forward search in a structural time series model, with a verdict on its events."""
 
-import numpy as np
-import pandas as pd
-
-from fsdash.intake import Dataset
 from fsdash.methods import opinions
 from fsdash.methods.method import Method
 from fsdash.methods.series.components import components
@@ -15,8 +11,7 @@ from fsdash.progress import silent
 
 
 def _warm() -> None:
-    values = np.random.default_rng(0).normal(size=40) + 9 * (np.arange(40) == 20)
-    data = Dataset(pd.DataFrame({"y": values}), tuple(map(str, range(1, 41))), column="y")
+    data = opinions.tiny_series()
     result = run(data, SeriesOptions(period=4, cycle=True), silent)
     candlestick(data, result, silent)
 

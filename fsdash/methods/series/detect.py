@@ -120,7 +120,7 @@ def _near_misses(
 ) -> list[Event]:
     """Each is sized as if it were the one further event, and t is that of its likelihood ratio."""
     taken: list[int] = []
-    events = []
+    events: list[Event] = []
     for trial in selection.rejected:
         shock = trial.shock
         if trial.false_alarms > max(_NEAR, 2 * level) or len(events) == _MOST_NEAR_MISSES:

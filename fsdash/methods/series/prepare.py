@@ -136,7 +136,7 @@ class _Plan:
                     f"seasonal says the period is {seasonal}, and period does not agree."
                 )
             period = seasonal
-        if period == "auto":
+        if isinstance(period, str):
             return None
         return period if isinstance(period, tuple) else (period,) * (period > 1)
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fsdash.arrays import FloatArray
+from fsdash.arrays import FloatArray, IntArray
 from fsdash.models.structural.fitted import Fit
 from fsdash.models.structural.shocks import (
     LONGEST_SCANNED_PATCH,
@@ -260,7 +260,7 @@ class Scan:
     def _admissible(self) -> tuple[FloatArray, FloatArray]:
         """The information that each shock must exceed: infinite where it cannot start or end."""
         used, model = self._fit.used, self._fit.model
-        before = np.cumsum(used) - used
+        before: IntArray = np.cumsum(used) - used
         after = self._observations - before  # the start included
         period = model.seasons[0].period if model.seasons else math.inf
         inner_end = np.concatenate([used & (after > 1), np.zeros(LONGEST_SCANNED_PATCH, bool)])

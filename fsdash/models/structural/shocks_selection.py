@@ -203,7 +203,9 @@ class _Selector:
 
     def by_likelihood_ratios(self, shocks: list[Shock], fitted: Fit, level: float) -> Selection:
         """Drop the members that fail, make the best exchange or addition, and repeat."""
-        problem, seen, dropped = self.problem, set(), []
+        problem = self.problem
+        seen: set[tuple[Shock, ...]] = set()
+        dropped: list[Shock] = []
         while True:
             members, fitted = self._eliminate(shocks, fitted, level)
             kept = [member.shock for member in members]
