@@ -1,9 +1,12 @@
 """The textbook form of each model, in statsmodels and as one dense Gaussian vector."""
 
+import warnings
+
 import numpy as np
 from scipy.linalg import block_diag
 from statsmodels.tsa.statespace.initialization import Initialization
 from statsmodels.tsa.statespace.kalman_smoother import KalmanSmoother
+from statsmodels.tsa.statespace.mlemodel import MLEModel
 
 from fsdash.models.structural import Model, Season
 
@@ -103,7 +106,8 @@ def dense(model, parameters, y, regressors):
     for t in range(1, n):
         covariance[t:, t:] += shock[:-t, :-t]
     design = np.column_stack([effects[:, : model.diffuse], regressors])[used]
-    covariance = covariance[np.ix_(used, used)]
+    # Variance in a diffuse direction changes nothing, and keeps the matrix regular.
+    covariance = (covariance + np.outer(effects[:, 0], effects[:, 0]))[np.ix_(used, used)]
     inverse = np.linalg.inv(covariance)
     spread = np.linalg.inv(design.T @ inverse @ design)
     weights = spread @ design.T @ inverse
@@ -114,3 +118,40 @@ def dense(model, parameters, y, regressors):
     loglik = -0.5 * (used.sum() * np.log(2 * np.pi) + logdet + centred @ precision @ centred)
     given = slice(model.diffuse, None)
     return loglik, precision, (weights @ y[used])[given], spread[given, given]
+
+
+class Textbook(MLEModel):
+    """A model without a cycle, for statsmodels to estimate. Its parameters are the variances."""
+
+    def __init__(self, model, y):
+        self.spec = model
+        transition, loading, noise, _ = textbook(model, some_parameters(model))
+        super().__init__(y, len(noise), initialization="diffuse")
+        self["design"], self["transition"], self["selection"] = (
+            loading,
+            transition,
+            np.eye(len(noise)),
+        )
+        self.weights = np.array([textbook(model, unit)[2] for unit in np.eye(model.variances)])
+
+    def transform_params(self, unconstrained):
+        return unconstrained**2
+
+    def untransform_params(self, constrained):
+        return constrained**0.5
+
+    def update(self, params, **options):
+        params = super().update(params, **options)
+        self["obs_cov", 0, 0], self["state_cov"] = params[0], np.diag(params @ self.weights)
+
+    def climb(self, start):
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            return self.fit(start, disp=False, return_params=True)
+
+
+def best_of_statsmodels(model, y):
+    """The highest log-likelihood from three starts."""
+    theirs, count = Textbook(model, y), model.variances
+    starts = [some_parameters(model), np.ones(count), np.roll(np.geomspace(1, 1e-3, count), 1)]
+    return max(theirs.loglike(theirs.climb(start)) for start in starts)

@@ -25,7 +25,7 @@ from fsdash.models.structural.smoother import Smoothed, new_smoothed, smooth, sm
 from fsdash.models.structural.system import Scaling, System, build_system, to_parameters, to_point
 
 _TOLERANCE = 1e-6
-_ROUGH_TOLERANCE = 1e-3
+_ROUGH_TOLERANCE = 1e-3  # for choosing among starts
 
 
 class Gains(NamedTuple):

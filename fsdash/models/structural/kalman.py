@@ -30,9 +30,9 @@ _SPANNED = 1e-16  # as is this share of a column's sum of squares
 
 
 class Sweep(NamedTuple):
-    """Room for the filter. Row j is about the jth unit visited; the first count[0] rows are set."""
+    """Room for the filter. Row j is about the jth unit visited; the first size[0] rows are set."""
 
-    count: IntArray  # (1,)
+    size: IntArray  # (1,)
     units: IntArray
     used: BoolArray
     diffuse: FloatArray  # F's diffuse part; positive if earlier units cannot predict this one
@@ -71,7 +71,11 @@ def new_sweep(system: System) -> Sweep:
 
 @lean_kernel
 def plan_sweep(
-    system: System, sweep: Sweep, visited: BoolArray, in_subset: BoolArray, backwards: bool
+    system: System,
+    sweep: Sweep,
+    visited: BoolArray,
+    in_subset: BoolArray,
+    backwards: bool | np.bool_,
 ) -> None:
     """List the units, and find the diffuse ones and their gains, which no parameter changes."""
     keep_compact()
@@ -81,7 +85,7 @@ def plan_sweep(
         t = len(visited) - 1 - step if backwards else step
         units[n], sweep.used[n], sweep.diffuse[n] = t, in_subset[t], 0.0
         n += visited[t]
-    sweep.count[0] = n
+    sweep.size[0] = n
     root, seen = sweep.square, states  # B, with BB' the diffuse variance; z'B
     clear(root)
     for i in range(states):
@@ -120,7 +124,7 @@ def run_filter(system: System, sweep: Sweep, point: FloatArray) -> Likelihood:
     """Fill the sweep for these parameters, and give the diffuse likelihood (de Jong 1991)."""
     keep_compact()
     units, errors, precision, columns = sweep.units, sweep.errors, sweep.precision, system.columns
-    n, k = sweep.count[0], system.layout.regressors
+    n, k = sweep.size[0], system.layout.regressors
     logdet, diffuse_logdet, degrees = _run_gains(system, sweep, point)
     typical = math.exp(logdet / max(degrees, 1))
     for b in range(0, errors.shape[1], LANES):
@@ -154,7 +158,7 @@ def _run_gains(system: System, sweep: Sweep, point: FloatArray) -> tuple[float, 
         for parameter in range(layout.variances):
             work[noise, i] += system.noise[i, parameter] * point[parameter]
     logdet, diffuse_logdet, product, count = 0.0, 0.0, 1.0, 0
-    for j in range(sweep.count[0]):
+    for j in range(sweep.size[0]):
         t, before = units[j], units[max(j - 1, 0)]
         gap, elapsed = float(abs(t - before)), float(abs(t - units[0]))
         if layout.slope:
@@ -214,7 +218,7 @@ def innovate(system: System, sweep: Sweep, point: FloatArray, columns: FloatArra
     for b in range(0, columns.shape[1], LANES):
         clear(state)
         error = load(columns, 0, b)
-        for j in range(1, sweep.count[0]):
+        for j in range(1, sweep.size[0]):
             t, predicted = units[j], zero()
             error = error if used[j - 1] else zero()
             for i in range(lasting):
@@ -240,7 +244,7 @@ def _orthogonalise(system: System, sweep: Sweep, typical: float) -> tuple[float,
     """
     keep_compact()
     errors, triangle, precision, used = sweep.errors, sweep.triangle, sweep.precision, sweep.used
-    n, width, columns, units = sweep.count[0], errors.shape[1], system.columns, sweep.units
+    n, width, columns, units = sweep.size[0], errors.shape[1], system.columns, sweep.units
     multiples, raw_squares = width, width + 1
     for b in range(0, width, LANES):
         squares = zero()

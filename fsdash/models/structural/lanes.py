@@ -6,6 +6,7 @@ whatever registers the processor has. Nothing checks bounds: rows are padded wit
 """
 
 import operator
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from fsdash.arrays import FloatArray
 from fsdash.compiled import inner_kernel
 
 LANES = 8
+_primitive: Callable[[Any], Callable[..., Any]] = intrinsic  # callers omit the first argument
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _INDEX = ir.IntType(32)
 
@@ -73,7 +75,7 @@ def _as_vector(builder: Any, value: Any) -> Any:
     return _shuffled(builder, first, [0] * LANES)
 
 
-@intrinsic
+@_primitive
 def load(typing: Any, matrix: Any, row: Any, column: Any) -> Any:
     """matrix[row, column : column + 8]"""
 
@@ -83,7 +85,7 @@ def load(typing: Any, matrix: Any, row: Any, column: Any) -> Any:
     return (_LANES(matrix, types.intp, types.intp), generate) if _is_matrix(matrix) else None
 
 
-@intrinsic
+@_primitive
 def entry(typing: Any, matrix: Any, row: Any, column: Any) -> Any:
     """matrix[row, column], without the test for a negative index."""
 
@@ -94,7 +96,7 @@ def entry(typing: Any, matrix: Any, row: Any, column: Any) -> Any:
     return (signature, generate) if _is_matrix(matrix) else None
 
 
-@intrinsic
+@_primitive
 def store(typing: Any, matrix: Any, row: Any, column: Any, lanes: Any) -> Any:
     """matrix[row, column : column + 8] = lanes"""
 
@@ -105,13 +107,13 @@ def store(typing: Any, matrix: Any, row: Any, column: Any, lanes: Any) -> Any:
     return (signature, generate) if _is_matrix(matrix) else None
 
 
-@intrinsic
+@_primitive
 def zero(typing: Any) -> Any:
     """Eight zeros."""
     return _LANES(), lambda *_: ir.Constant(_VECTOR, None)
 
 
-@intrinsic
+@_primitive
 def pair(typing: Any, first: Any, second: Any) -> Any:
     """Two numbers and six zeros."""
 
@@ -122,7 +124,7 @@ def pair(typing: Any, first: Any, second: Any) -> Any:
     return _LANES(types.float64, types.float64), generate
 
 
-@intrinsic
+@_primitive
 def total(typing: Any, lanes: Any) -> Any:
     """The sum of the eight."""
 
@@ -136,7 +138,7 @@ def total(typing: Any, lanes: Any) -> Any:
     return types.float64(_LANES), generate
 
 
-@intrinsic
+@_primitive
 def keep_compact(typing: Any) -> Any:
     """Tell LLVM not to unroll, vectorise or inline the calling kernel.
 

@@ -102,7 +102,7 @@ def climb(
                 break  # an exact fit
             differentiate(system, sweep, climber.smoothed, proposal, reached.scale)
             for i in range(layout.variances - layout.cycle, layout.parameters):
-                kept = proposal[i]
+                kept = proposal[i]  # the cycle's scores are finite differences
                 change = _DIFFERENCE * (
                     reached.typical / reached.scale if i < layout.variances else 1
                 )

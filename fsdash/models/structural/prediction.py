@@ -1,4 +1,4 @@
-"""Prediction errors of y and their variances, from a filtered sweep with k regressors.
+"""Prediction errors of y and their variances, from a filtered sweep.
 
 Both are NaN at a unit that loads on a state or a coefficient that is still unknown.
 """
@@ -15,7 +15,7 @@ from fsdash.models.structural.smoother import Smoothed, smooth, smoothing_errors
 from fsdash.models.structural.system import System
 
 _NEGLIGIBLE = 1e-7
-_ALONE = 1e-9  # a unit this uncertain is the only one to bear on some state or coefficient
+_ALONE = 1e-10  # a unit this uncertain is the only one to bear on some state or coefficient
 
 
 @inlined
@@ -34,15 +34,23 @@ def deletion_errors(
     smooth(system, sweep, smoothed, point)
     if system.layout.regressors:
         smoothing_errors(system, sweep, point, sweep.errors, smoothed.forms)
-    _allow_for_leverage(sweep, smoothed, system.layout.regressors, error, variance)
+    _allow_for_leverage(system, sweep, smoothed, point, error, variance)
 
 
 @lean_kernel
 def _allow_for_leverage(
-    sweep: Sweep, smoothed: Smoothed, k: int, error: FloatArray, variance: FloatArray
+    system: System,
+    sweep: Sweep,
+    smoothed: Smoothed,
+    point: FloatArray,
+    error: FloatArray,
+    variance: FloatArray,
 ) -> None:
     keep_compact()
-    for j in range(sweep.count[0]):
+    k, noise = system.layout.regressors, 0.0
+    for i in range(system.layout.variances):
+        noise += point[i]
+    for j in range(sweep.size[0]):
         t, used, leverage = sweep.units[j], sweep.used[j], 0.0
         for column in range(k):
             value = entry(sweep.errors, j, column)
@@ -52,7 +60,7 @@ def _allow_for_leverage(
                 leverage = np.nan
         if used:
             precision = smoothed.variance[j] - leverage
-            variance[t] = 1 / precision if precision * sweep.variance[j] > _ALONE else np.nan
+            variance[t] = 1 / precision if precision * noise > _ALONE else np.nan
             error[t] = smoothed.error[j] * variance[t]
         elif sweep.diffuse[j] == 0:
             variance[t] = smoothed.variance[j] + leverage

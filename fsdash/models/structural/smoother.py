@@ -57,7 +57,7 @@ def differentiate(
     keep_compact()
     layout, errors, precision = system.layout, sweep.errors, sweep.precision
     _, _, directions, derivatives, forms, cross = smoothed
-    n, k = sweep.count[0], layout.regressors
+    n, k = sweep.size[0], layout.regressors
     smooth(system, sweep, smoothed, point)
     innovate(system, sweep, point, directions)
     for column in range(k + 1):
@@ -87,7 +87,7 @@ def smooth(system: System, sweep: Sweep, smoothed: Smoothed, point: FloatArray) 
     keep_compact()
     layout, loading, noise = system.layout, system.loading, system.noise
     units, gain, precision, errors = sweep.units, sweep.gain, sweep.precision, sweep.errors
-    n, states, width = sweep.count[0], layout.states, loading.shape[1]
+    n, states, width = sweep.size[0], layout.states, loading.shape[1]
     # N, then z and m of the unit after: N - zm' - mz' is formed on the way to the next NK.
     work, used, directions = sweep.square, sweep.used, smoothed.directions
     clear(work)
@@ -96,7 +96,7 @@ def smooth(system: System, sweep: Sweep, smoothed: Smoothed, point: FloatArray) 
     irregular_trace, slope_trace, slope, intercept = 0.0, 0.0, 0.0, 0.0
     for j in range(n - 1, -1, -1):
         t, after = units[j], units[min(j + 1, n - 1)]
-        gap = float(after - t)
+        gap = float(abs(after - t))
         if layout.cycle:
             damp_cycle(work, states, point[layout.variances] ** gap)
         quadratic, explained = zero(), zero()
@@ -160,14 +160,14 @@ def smoothing_errors(
     """
     keep_compact()
     layout, loading, units, gain = system.layout, system.loading, sweep.units, sweep.gain
-    n, states, precision = sweep.count[0], layout.states, sweep.precision
+    n, states, precision = sweep.size[0], layout.states, sweep.precision
     r, lasting = sweep.tall, states - 2 * layout.cycle  # under r, the sums of its squares
     for b in range(0, columns.shape[1], LANES):
         clear(r)
         error, irregular, slope = zero(), zero(), zero()
         for j in range(n - 1, -1, -1):
             t, after = units[j], units[min(j + 1, n - 1)]
-            gap, explained = float(after - t), zero()
+            gap, explained = float(abs(after - t)), zero()
             for i in range(lasting):
                 row = load(r, i, 0) + entry(loading, after, i) * error
                 store(r, i, 0, row)
@@ -202,7 +202,7 @@ def _add_cycle_directions(
 ) -> None:
     """VMy for the cycle's three parameters. Its covariance at lag h is variance * Re(root^h)."""
     keep_compact()
-    n, units = sweep.count[0], sweep.units
+    n, units = sweep.size[0], sweep.units
     variance, damping, frequency = point[first], point[first + 1], point[first + 2]
     root = damping * complex(math.cos(frequency), math.sin(frequency))
     for backwards in range(2):

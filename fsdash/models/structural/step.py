@@ -163,7 +163,9 @@ def _score(search: Search, in_subset: BoolArray, scores: Scores, scale: float) -
         distance = residual * residual
         if not in_subset[t]:
             distance += caution * math.log(variances[t] / least)
-        scores.distance[t] = distance if distance == distance else 0.0
+        distance = distance if distance == distance else 0.0
+        # A month's only two members tie, and rounding must not decide. In a tie members stay.
+        scores.distance[t] = (1 + distance) * (1 + 1e-9 * t) - 1e-4 * in_subset[t]
     return least
 
 
