@@ -65,7 +65,9 @@ def _speed(quick: bool) -> Table:
         "Regression: speed against statsmodels",
         "CPU time on one core. The baseline refits statsmodels' OLS at every step and is given its "
         "start for free. For the candlestick it also fits the full model over the last tenth of "
-        "each search; fsdash's time is that of the whole view, starts included.",
+        "each search; fsdash's time is that of the whole view, starts included. Its "
+        "difference is over the models shown with two predictors or more: with fewer, many rows "
+        "tie, and the two programs break ties differently.",
         ["Job", "fsdash, ms", "statsmodels, ms", "Ratio", "Largest difference"],
         rows,
     )
@@ -91,8 +93,8 @@ def _candlestick(stride: int) -> list[object]:
     with warnings.catch_warnings(action="ignore"):  # a few of its subsets are singular
         theirs = stride * cpu_seconds(baseline, 1)
     keys = [(0, *(1 + view["terms"].index(t) for t in model["terms"])) for model in view["models"]]
-    del values[0,]  # with a constant alone equal responses tie, and the two break ties differently
-    gaps = [cp[-34:] - values[k] for k, cp in zip(keys, view["cp"], strict=True) if k in values]
+    pairs = zip(keys, view["cp"], strict=True)
+    gaps = [cp[-34:] - values[key] for key, cp in pairs if len(key) > 2 and key in values]
     ours = cpu_seconds(lambda: methods.view(data, result, "candlestick"), 5)
     return _row("Ozone candlestick, 512 models", ours, theirs, np.abs(gaps).max())
 
