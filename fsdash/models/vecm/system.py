@@ -5,7 +5,7 @@
 Row t of every array is the equation for unit t + 1. The first k + 1 units have none.
 """
 
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
@@ -95,8 +95,7 @@ def canonical(changes: FloatArray, levels: FloatArray) -> tuple[FloatArray, Floa
     vectors, correlations, _ = np.linalg.svd(
         basis.T @ np.linalg.qr(changes)[0], full_matrices=False
     )
-    beta = cast(FloatArray, np.linalg.lstsq(triangle, vectors)[0])
-    return np.minimum(correlations**2, 1 - 1e-15), beta
+    return np.minimum(correlations**2, 1 - 1e-15), np.linalg.lstsq(triangle, vectors)[0]
 
 
 def lag_matrices(system: System, fit: Fit) -> FloatArray:
@@ -110,6 +109,6 @@ def normalised(alpha: FloatArray, beta: FloatArray) -> tuple[FloatArray, FloatAr
     top = beta[: beta.shape[1]]
     if np.linalg.matrix_rank(top) < len(top):
         return alpha, beta
-    scaled = np.linalg.solve(top.T, beta.T).T
+    scaled = np.linalg.solve(top.T, beta.T).T.astype(np.float64)
     scaled[: len(top)] = np.eye(len(top))
     return alpha @ top.T, scaled

@@ -23,6 +23,6 @@ def draw(scene: Scene) -> Drawing:
 
 PANEL = Panel(
     "Student-t weights",
-    "A second opinion. About 2 in 100 clean periods fall below the line.",
+    "A second opinion. Of 100 clean periods, 2 to 4 fall below the line.",
     draw,
 )
