@@ -1,7 +1,7 @@
 """`analyze`, and the Analysis that it returns."""
 
-import copy
 import html
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,8 @@ import pandas as pd
 from fsdash import exports, methods
 from fsdash.codec import Tree, plain
 from fsdash.errors import InputError
-from fsdash.intake import Dataset, as_dataset
+from fsdash.intake import Dataset, as_dataset, read
+from fsdash.jobs.workspace import is_workspace_file, read_file
 from fsdash.methods.result import Event, Result
 from fsdash.methods.wording import counted
 
@@ -19,12 +20,34 @@ from fsdash.methods.wording import counted
 def analyze(data: Any, method: str | None = None, **options: Any) -> "Analysis":
     """Find what does not belong in a Dataset, a pandas Series or DataFrame, or an array.
 
+    A path is read first; a workspace file brings its method and options, which these override.
     Without a method, an undated table gets "regression" and anything else "series".
     docs/api.md lists the methods and their options. Bad input raises InputError.
     """
+    if isinstance(data, str | PathLike):
+        return analyze_file(data, {}, method, options)
     dataset = as_dataset(data)
     name = methods.default_method(dataset, options) if method is None else method
     return Analysis(dataset, methods.run(dataset, name, options))
+
+
+def analyze_file(source: Any, reading: Tree, method: str | None, options: Tree) -> "Analysis":
+    if not _is_workspace(source):
+        return analyze(read(source, **reading), method, **options)
+    saved, content = read_file(Path(source).read_bytes())
+    if method in (None, saved.method):
+        overruled = {"column": None} if "column" in reading and "column" in saved.options else {}
+        method, options = saved.method, saved.options | overruled | options
+    return analyze(read(content, name=saved.name, **saved.reading | reading), method, **options)
+
+
+def _is_workspace(source: Any) -> bool:
+    """A pipe can be read only once, so only a regular file is looked into."""
+    with suppress(OSError, TypeError, ValueError):  # `read` gives the reason
+        if Path(source).is_file():
+            with open(source, "rb") as file:
+                return is_workspace_file(file.read(100))
+    return False
 
 
 class Analysis:
@@ -58,11 +81,11 @@ class Analysis:
     @property
     def events(self) -> list[Event]:
         """Strongest first; each has kind, start, end, size and t."""
-        return copy.copy(self._result.events)
+        return list(self._result.events)
 
     @property
     def near_misses(self) -> list[Event]:
-        return copy.copy(self._result.near_misses)
+        return list(self._result.near_misses)
 
     @property
     def notes(self) -> list[str]:

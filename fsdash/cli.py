@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Callable, Sequence
 from importlib.metadata import version
-from typing import Any, NoReturn
+from typing import Any, BinaryIO, NoReturn
 
 import fsdash
 from fsdash.errors import InputError
@@ -63,7 +63,7 @@ def _read(parser: argparse.ArgumentParser) -> Run:
     reading = _add_read_options(parser)
 
     def run(given: argparse.Namespace) -> None:
-        data = _read_file(given.file, reading(given))
+        data = fsdash.read(_source(given.file), **reading(given))
         lines = [f"{data.name or 'Data'}: {data.summary}", f"Columns: {', '.join(data.columns)}"]
         lines += [f"Note: {note}" for note in data.notes]
         _print(data.to_dict() if given.json else "\n".join(lines))
@@ -73,6 +73,7 @@ def _read(parser: argparse.ArgumentParser) -> Run:
 
 def _analyze(parser: argparse.ArgumentParser) -> Run:
     from fsdash import exports, methods
+    from fsdash.api import analyze_file
 
     parser.add_argument("file", metavar="FILE", help="or - for standard input")
     parser.add_argument("--method", metavar="M", help=", ".join(methods.NAMES))
@@ -85,8 +86,7 @@ def _analyze(parser: argparse.ArgumentParser) -> Run:
     reading = _add_read_options(parser)
 
     def run(given: argparse.Namespace) -> None:
-        data = _read_file(given.file, reading(given))
-        analysis = fsdash.analyze(data, given.method, **options(given))
+        analysis = analyze_file(_source(given.file), reading(given), given.method, options(given))
         for path in filter(None, [given.report, given.export]):
             analysis.export(path, given.table)
         if given.view:
@@ -115,7 +115,7 @@ def _screen(parser: argparse.ArgumentParser) -> Run:
             print(f"\r{stage}" if share < 1 else "\r\033[K", end="", file=sys.stderr, flush=True)
 
     def run(given: argparse.Namespace) -> None:
-        files = [sys.stdin.buffer if file == "-" else file for file in given.files]
+        files = [_source(file) for file in given.files]
         chosen = _gather(list(helps))(given) | options(given) | reading(given)
         screening = fsdash.screen(files, progress=show, **chosen)
         _print(screening.to_dict() if given.json else str(screening))
@@ -178,8 +178,8 @@ def _add_method_options(
     return _gather(list(options))
 
 
-def _read_file(file: str, options: dict[str, Any]) -> "fsdash.Dataset":
-    return fsdash.read(sys.stdin.buffer if file == "-" else file, **options)
+def _source(file: str) -> str | BinaryIO:
+    return sys.stdin.buffer if file == "-" else file
 
 
 def _print(output: str | dict[str, Any]) -> None:

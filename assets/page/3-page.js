@@ -6,8 +6,8 @@
   const STORAGE_KEY = "fsdash-state-1";
   const { api, notice, board, selection } = fsdash;
   const dataOf = (workspace) => JSON.stringify([workspace?.upload, workspace?.reading]);
+  const analysisOf = (workspace) => JSON.stringify([dataOf(workspace), workspace?.method, workspace?.options]);
   let turn = 0;
-  let pending = null; // the key of the job that the page waits for
 
   function remember() {
     try {
@@ -70,13 +70,12 @@
     /** Analyse a workspace, or a promise of one. A fresh one brings its own selection and groups. */
     async open(coming, { isFresh = false, isUndoable = false } = {}) {
       const mine = ++turn;
-      let workspace;
-      page.ready.then(() => setTimeout(() => mine === turn && !isOver && !pending && notice.progress({ message: "Reading" }), 250));
-      let isOver = false;
-      const onWait = (status, cancel) => page.ready.then(() => mine === turn && !isOver && notice.progress(status, cancel));
+      let [workspace, isOver, hasJob] = [null, false, false];
+      const report = (status, cancel) => page.ready.then(() => mine === turn && !isOver && notice.progress(status, cancel));
+      setTimeout(() => hasJob || report({ message: "Reading" }), 300);
+      const onWait = (status, cancel) => ((hasJob = true), report(status, cancel));
       const isWanted = (job) => {
-        if (mine === turn) pending = job;
-        else if (job !== pending) api.send("cancel", { job }).catch(() => {});
+        if (mine !== turn && analysisOf(workspace) !== analysisOf(page.wanted)) api.send("cancel", { job }).catch(() => {});
         return mine === turn;
       };
       try {
@@ -98,7 +97,6 @@
         showFailure(error, workspace);
       } finally {
         isOver = true;
-        if (mine === turn) pending = null;
       }
     },
 
@@ -137,7 +135,7 @@
     if (query.has("sample")) return page.openSample(query.get("sample"));
     if (query.has("link")) return page.open(api.send("link", { token: query.get("link") }), { isFresh: true });
     if (shown) await page.open(shown, { isFresh: true });
-    if (wanted) await page.open(wanted);
+    if (wanted && turn <= 1) await page.open(wanted);
   }
 
   addEventListener("DOMContentLoaded", start);

@@ -31,7 +31,7 @@
     const { scope, name, control, choices } = field;
     const { wanted, shown } = page;
     if (scope === "method") return wanted.method ?? field.fallback;
-    if (scope === "reading") return wanted.reading?.[name] ?? (control === "choice" ? null : "");
+    if (scope === "reading") return wanted.reading?.[name] ?? (control === "choice" ? "auto" : "");
     const given = wanted.options?.[name];
     const isResolved = wanted.upload === shown?.upload && wanted.method === shown.method;
     const resolved = isResolved ? fsdash.board.analysis.options[name] : undefined;
@@ -46,7 +46,7 @@
 
   function change({ scope, name, control }, value, { accepts }) {
     const { wanted } = page;
-    if (scope === "reading") return page.changeReading({ [name]: value || null });
+    if (scope === "reading") return page.changeReading({ [name]: value && value !== "auto" ? value : null });
     if (scope === "method") {
       const kept = Object.entries(wanted.options ?? {}).filter(([key]) => CARRIED_OVER.includes(key) && accepts[value].includes(key));
       return page.open({ ...wanted, method: value, options: Object.fromEntries(kept) }, { isUndoable: true });
@@ -63,9 +63,9 @@
 
   // Mantine's controls also report a value when they mount or get new choices, so a change counts
   // only in a control that the user has been in.
-  const visited = new WeakSet();
+  let visited = new WeakSet();
   const input = ({ name }) => document.querySelector(`input[data-field="${name}"]`);
-  for (const type of ["pointerdown", "focusin"]) {
+  for (const type of ["pointerdown", "focusin", "keydown"]) {
     const visit = ({ target }) => target.closest?.(".mantine-InputWrapper-root")?.querySelectorAll("[data-field]").forEach((box) => visited.add(box));
     addEventListener(type, visit, true);
   }
@@ -77,11 +77,12 @@
       const { inputs_list, triggered } = dash_clientside.callback_context;
       const fields = inputs_list[0].map(({ id }) => form?.fields.find((field) => field.scope === id.scope && field.name === id.name));
       if (!page.wanted || fields.includes(undefined)) throw dash_clientside.PreventUpdate;
+      if (!synced.has(fields[0])) visited = new WeakSet();
       const isEdited = (field, i) =>
         synced.has(field) &&
         visited.has(input(field)) &&
         triggered.some(({ prop_id }) => prop_id.includes(`"name":"${field.name}"`)) &&
-        (values[i] !== null || field.scope === "reading") &&
+        values[i] != null &&
         JSON.stringify(values[i]) !== synced.get(field);
       const changed = fields.findIndex(isEdited);
       const next = changed < 0 ? fields.map(show) : values;

@@ -216,7 +216,7 @@ def facets(
         layout[f"yaxis{suffix}"] = {
             "domain": [max(top - height + gap[1], 0), top],
             "anchor": f"x{suffix}",
-            "nticks": 4,
+            "nticks": 5,
         }
         corner = {"x": left, "y": top, "xanchor": "left", "yanchor": "bottom"}
         layout["annotations"].append(

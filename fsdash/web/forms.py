@@ -4,6 +4,7 @@ assets/page/form.js fills in their values and acts on changes.
 """
 
 import json
+from collections.abc import Container
 from typing import Any, NamedTuple
 
 import dash_mantine_components as dmc
@@ -42,7 +43,7 @@ def register(app: Dash, desk: Desk) -> None:
         try:
             workspace = Workspace.from_dict(wanted)
             data = desk.dataset(workspace)
-            return look_for(data), *_form(data, desk.method(workspace, data))
+            return look_for(data), *_form(data, desk.method(workspace, data), workspace.reading)
         except InputError:  # the notice above the board gives the cause
             return "", *_form(None, "")
 
@@ -63,7 +64,7 @@ def register(app: Dash, desk: Desk) -> None:
     )
 
 
-def _form(data: Dataset | None, method: str) -> tuple[Any, ...]:
+def _form(data: Dataset | None, method: str, given: Container[str] = ()) -> tuple[Any, ...]:
     main, model, accepts = [], [], {}
     if data is not None:
         offered = [
@@ -75,7 +76,7 @@ def _form(data: Dataset | None, method: str) -> tuple[Any, ...]:
             field = _option_field(option, data)
             is_main = option.name in ("column", "columns", "response", "predictors")
             (main if is_main else model).append(field)
-    reading = [_reading_field(option, data) for option in READ_OPTIONS if option.name != "column"]
+    reading = [_reading_field(o, data, o.name in given) for o in READ_OPTIONS if o.name != "column"]
     groups = (main, model, reading)
     return (
         "This file is not read yet." if data is None else data.summary,
@@ -127,22 +128,17 @@ def _option_field(option: Option, data: Dataset) -> Field:
     return _field(build, "options", option.name, facts, **props)
 
 
-def _reading_field(option: ReadOption, data: Dataset | None) -> Field:
-    used, offered = (
-        ("", ())
-        if data is None
-        else (data.reading.get(option.name, ""), data.choices.get(option.name, ()))
-    )
+def _reading_field(option: ReadOption, data: Dataset | None, is_given: bool) -> Field:
+    used = data.reading.get(option.name) if data else None
+    offered = data.choices.get(option.name, ()) if data else ()
     choices = list(dict.fromkeys([*offered, *option.choices]))
-    props: Tree = {
-        "label": option.label,
-        "labelProps": {"title": option.help},
-        "placeholder": used or "auto",
-    }
+    automatic = f"auto: {used}" if used and not is_given else "auto"
+    props: Tree = {"label": option.label, "labelProps": {"title": option.help}}
     if option.free_text:
-        props |= {"data": choices, "debounce": True}
+        props |= {"data": choices, "debounce": True, "placeholder": automatic}
         return _field(dmc.Autocomplete, "reading", option.name, {"control": "text"}, **props)
-    return _field(dmc.Select, "reading", option.name, {"control": "choice"}, data=choices, **props)
+    props |= {"data": [{"value": "auto", "label": automatic}, *choices], "allowDeselect": False}
+    return _field(dmc.Select, "reading", option.name, {"control": "choice"}, **props)
 
 
 def _as_json(value: Any) -> str:

@@ -170,6 +170,7 @@ def _grid() -> Component:
         "headerHeight": 28,
         "animateRows": False,
         "rowBuffer": 4,
+        "suppressContentVisibilityAuto": True,  # it hides the rows from screen readers
         "enableBrowserTooltips": True,
         "suppressRowHoverHighlight": True,
         "suppressMovableColumns": True,

@@ -32,7 +32,7 @@ def draw(scene: Scene) -> Drawing:
         ]
         for unit in units
     ]
-    header = ["Unit", "Enters at", "Residual", "Status", "Leaves at that step", "Earlier moves"]
+    header = ["Unit", "Enters at", "Residual", "Status", "Pushes out", "Earlier"]
     return Drawing(tables=[Table(header, rows, [[unit] for unit in units])], grid=True)
 
 
@@ -62,7 +62,7 @@ def _residual_before_entry(path: SearchPath) -> np.ndarray:
 
 PANEL = Panel(
     "Units",
-    "Last to enter first. Click or drag over rows to select them.",
+    "Last to enter first, and who leaves as it does. Drag over rows to select.",
     draw,
     applies=has_search,
 )
