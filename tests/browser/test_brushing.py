@@ -1,0 +1,153 @@
+"""A gesture in any panel selects the right units, and every other panel draws them."""
+
+import numpy as np
+import pytest
+
+import fsdash
+from fsdash.resources import SAMPLE_DATA
+
+PATCH = list(range(111, 121))  # March to December 2004
+PLOTS = ["series", "trajectories", "entry", "residuals", "parameters"]
+
+
+@pytest.fixture(scope="module")
+def truth():
+    """The same analysis through the Python API, to say where each unit must be drawn."""
+    data = fsdash.read(SAMPLE_DATA / "elec_equip_altered.csv")
+    units = fsdash.analyze(data).table("units").set_index("unit")
+    return units.assign(date=data.dates.strftime("%Y-%m-%d"))
+
+
+@pytest.fixture
+def page(dashboard):
+    return dashboard.open_sample("elec_equip_altered")
+
+
+def point(page, truth, unit):
+    return page.at("series", truth.date[unit], truth.observed[unit])
+
+
+def assert_drawn_everywhere(page, truth, units):
+    assert page.selection == sorted(units)
+    for name in PLOTS:
+        assert (page.highlighted(name) > 0) == bool(units), name
+    for unit in units[:3]:
+        date, value, step = truth.date[unit], truth.observed[unit], int(truth.enters_at_step[unit])
+        assert page.highlighted("series", page.pixel("series", date, value))
+        assert page.highlighted("entry", page.pixel("entry", step, date))
+    assert not page.highlighted("series", page.pixel("series", truth.date[30], truth.observed[30]))
+    if units:
+        page.panel("table").locator("[data-selected]").first.wait_for(state="attached")
+    rows = {row.splitlines()[0] for row in page.selected_rows("table")}
+    assert rows <= set(truth.label[units])
+
+
+def entering_from(truth, step):
+    return list(truth.index[truth.enters_at_step >= step])
+
+
+def test_a_brush_in_each_plot_shows_in_all_the_others(page, truth):
+    requests = []
+    page.page.on("request", lambda request: requests.append(request.url))
+    last = len(truth)
+
+    page.drag(page.at("series", "2004-02-15", 141), page.at("series", "2004-12-15", 80))
+    assert_drawn_everywhere(page, truth, PATCH)
+    assert len(page.selected_rows("events")) == 1
+    page.page.keyboard.press("Escape")
+    assert_drawn_everywhere(page.frame(), truth, [])
+
+    for name, late in (("entry", 6), ("residuals", 8), ("parameters", 14)):
+        x = page.at(name, last - late - 0.5, 0)[0]
+        page.drag((x, page.share_of(name, 0, 0.01)[1]), page.share_of(name, 1, 0.99))
+        assert_drawn_everywhere(page, truth, entering_from(truth, last - late))
+
+    page.brush("trajectories", (0.6, 0.01), (0.8, 0.25))
+    assert page.selection and set(page.selection) <= set(PATCH)
+    assert_drawn_everywhere(page, truth, page.selection)
+    assert [url for url in requests if "/api/" in url or "_dash-update" in url] == []
+
+
+def test_rows_select_their_units(page, truth):
+    page.panel("events").get_by_text("temporary shift").first.click()
+    assert_drawn_everywhere(page.frame(), truth, PATCH)
+
+    page.page.keyboard.press("Escape")
+    page.panel("table").scroll_into_view_if_needed()
+    page.page.evaluate("dash_ag_grid.getApi('grid').ensureIndexVisible(0)")
+    rows = [page.panel("table").locator(f"[row-index='{k}'] [col-id='0']") for k in (0, 2)]
+    page.drag(*[(box["x"] + 20, box["y"] + 10) for box in (row.bounding_box() for row in rows)])
+    assert_drawn_everywhere(page, truth, sorted(truth.enters_at_step.nlargest(3).index))
+
+
+def test_click_lasso_shift_alt_and_undo(page, truth):
+    page.click(point(page, truth, 72))
+    assert page.selection == [72]
+    page.click(point(page, truth, 200), key="Shift")
+    assert page.selection == [72, 200]
+
+    page.press("Lasso")
+    corners = [("2004-02-15", 142), ("2004-12-15", 142), ("2004-12-15", 90), ("2004-02-15", 90)]
+    page.drag(*[page.at("series", *corner) for corner in corners], key="Shift")
+    assert page.selection == [72, *PATCH, 200]
+    page.click(point(page, truth, 72), key="Alt")
+    assert page.selection == [*PATCH, 200]
+
+    for expected in ([72, *PATCH, 200], [72, 200], [72], []):
+        page.page.keyboard.press("Control+z")
+        assert page.selection == expected
+
+
+def test_hovering_names_the_unit_and_traces_it_everywhere(page, truth):
+    page.page.mouse.move(*point(page, truth, 72))
+    page.frame()
+    assert page.page.locator(".tooltip").inner_text().startswith("Dec 2000")
+    for name in PLOTS:
+        assert page.highlighted(name, color="var(--ink)", canvas="pointer"), name
+    assert page.selection == []
+
+
+def test_the_slider_shows_who_is_outside_the_subset(page, truth):
+    page.page.get_by_label("Step of the search").focus()
+    page.page.keyboard.press("ArrowLeft")
+    page.frame()
+    assert f"m = {len(truth) - 1}" in page.page.locator(".step output").inner_text()
+    hollow = [
+        unit
+        for unit in truth.enters_at_step.nlargest(5).index
+        if page.highlighted(
+            "series", page.pixel("series", truth.date[unit], truth.observed[unit]), "var(--paper)"
+        )
+    ]
+    assert truth.enters_at_step.idxmax() in hollow
+    assert page.highlighted("trajectories", color="var(--ink)") > 50
+
+
+def test_highlights_survive_zoom_resize_enlarging_and_reload(page, truth):
+    def is_marked():
+        where = page.pixel("series", truth.date[115], truth.observed[115])
+        return page.highlighted("series", where) > 0, where
+
+    _, before = is_marked()
+    page.select(PATCH).press("Zoom").brush("series", (0.35, 0.02), (0.5, 0.9))
+    marked, zoomed = is_marked()
+    assert marked and not np.allclose(zoomed, before, atol=5)
+
+    page.page.set_viewport_size({"width": 1100, "height": 800})
+    page.frame().frame()
+    marked, resized = is_marked()
+    assert marked and resized[0] < zoomed[0]
+
+    page.press("Enlarge: Series").frame()
+    assert is_marked()[0] and page.panel("series").bounding_box()["height"] > 600
+
+    page.page.reload()
+    page.page.wait_for_selector("[data-panel]")
+    assert_drawn_everywhere(page.settle(), truth, PATCH)
+
+
+def test_the_keyboard_alone_selects(page, truth):
+    page.panel("trajectories").locator(".plot").focus()
+    for key in ("End", "Space", "Shift+ArrowLeft", "Shift+ArrowLeft"):
+        page.page.keyboard.press(key)
+    assert_drawn_everywhere(page.frame(), truth, sorted(truth.enters_at_step.nlargest(3).index))
