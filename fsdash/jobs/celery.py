@@ -74,9 +74,10 @@ def run(attempt: str) -> None:
     pulse.start()
     try:
         written = write_outcome(execute(order, pulse.report, is_remote=True))
-        _redis.pipeline().rpush(keys.outcome, written).expire(
-            keys.outcome, _OUTCOME_SECONDS
-        ).execute()
+        with _redis.pipeline() as together:
+            together.rpush(keys.outcome, written)
+            together.expire(keys.outcome, _OUTCOME_SECONDS)
+            together.execute()
     finally:
         pulse.ended.set()
         pulse.join()

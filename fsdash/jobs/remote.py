@@ -8,7 +8,7 @@ import json
 import secrets
 import time
 from contextlib import suppress
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from fsdash.errors import InputError
 from fsdash.jobs.disk import log
@@ -146,4 +146,4 @@ class RemotePool:
 
     def _outcome(self, keys: Keys, wait: float) -> Outcome | None:
         popped = self._redis.blpop([keys.outcome], wait)
-        return _read_outcome(popped[1]) if popped else None
+        return _read_outcome(cast(bytes, popped[1])) if popped else None

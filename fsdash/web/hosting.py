@@ -144,4 +144,4 @@ def _trust_proxies(server: Flask, settings: Settings) -> None:
             environ["PATH_INFO"] = prefix + path.lstrip("/")
         return inner(environ, start_response)
 
-    server.wsgi_app = restore_prefix  # type: ignore[method-assign, assignment]
+    server.wsgi_app = restore_prefix  # type: ignore[method-assign]

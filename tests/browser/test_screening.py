@@ -1,11 +1,12 @@
 from axe_playwright_python.sync_playwright import Axe
 
 from tests import simulate
+from tests.dashboard import PATIENCE
 from tests.jobs.many import many_series
 
 
 def reported(page, verdict):
-    page.locator(".screen-verdict", has_text=verdict).wait_for()
+    page.locator(".screen-verdict", has_text=verdict).wait_for(timeout=PATIENCE)
     return page.locator("#screening tr[data-reported] th").all_inner_texts()
 
 
