@@ -45,7 +45,8 @@ _PLAIN_PLOTLY = """async () => {
   await Plotly.newPlot(graph, fsdash.units.labels.map(trace), layout);
 }"""
 _ON_SCREEN = """() => ["series", "trajectories", "entry", "residuals", "parameters"]
-  .every((name) => document.querySelector(`[data-panel=${name}][data-ready]`)) && performance.now()"""
+  .every((name) => document.querySelector(`[data-panel=${name}][data-ready]`))
+  && performance.now()"""
 
 
 def measure(quick: bool = False) -> list[Table]:

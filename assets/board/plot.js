@@ -7,6 +7,7 @@
     gridcolor: "var(--grid)", linecolor: "var(--grid)", zeroline: false, showline: true,
     title: { standoff: 4, font: { size: 11 } }, exponentformat: "SI", minexponent: 3, automargin: false,
   };
+  const LEGEND_LINE = 29; // pixels
   const FONT = { family: "Inter, system-ui, sans-serif", size: 11, color: "var(--muted)" };
   const TEMPLATE = {
     layout: {
@@ -55,6 +56,7 @@
       const titled = (letter) => Object.keys(layout).some((key) => key.startsWith(`${letter}axis`) && layout[key].title?.text);
       const showlegend = traces.some((trace) => trace.showlegend);
       const margin = { l: titled("y") ? 54 : 42, r: 10, t: showlegend ? 20 : 6, b: titled("x") ? 34 : 20, autoexpand: false, ...layout.margin };
+      this.topMargin = margin.t;
       const hovermode = drawing.layers.length ? false : "x unified";
       const full = { showlegend, hovermode, ...layout, margin, template: TEMPLATE, dragmode: "zoom", ...this.size() };
       await Plotly.react(this.graph, themed(traces), themed(full), CONFIG);
@@ -78,6 +80,9 @@
     /** Lay the canvases over Plotly's present axes and draw them all. */
     redraw() {
       const layout = this.graph._fullLayout;
+      // In a narrow plot the legend takes further lines, which need room above the axes.
+      const top = this.topMargin + (layout.showlegend ? Math.max(Math.round(layout.legend._height) - LEGEND_LINE, 0) : 0);
+      if (top !== layout.margin.t) return void Plotly.relayout(this.graph, { "margin.t": top });
       for (const layer of this.layers) {
         const [xAxis, yAxis] = layer.axes.map((id) => layout[`${id[0]}axis${id.slice(1)}`]);
         const [[px, x], [py, y]] = [scale(xAxis), scale(yAxis)];
@@ -118,7 +123,7 @@
       context.resetTransform();
       context.clearRect(0, 0, context.canvas.width, context.canvas.height);
       context.scale(devicePixelRatio, devicePixelRatio);
-      for (const layer of this.layers) {
+      for (const layer of this.layers.filter(({ frame }) => frame)) {
         const { left, top, width, height } = layer.frame;
         context.save();
         context.beginPath();
@@ -133,7 +138,7 @@
     layersAt([px, py], margin = 0) {
       const holds = ({ left, top, width, height }) =>
         px >= left - margin && px <= left + width + margin && py >= top - margin && py <= top + height + margin;
-      return this.layers.filter((layer) => holds(layer.frame));
+      return this.layers.filter((layer) => layer.frame && holds(layer.frame));
     }
 
     /** The plot as it stands, highlights and all, under a title. */

@@ -27,6 +27,7 @@
     page.setView("board");
     board.show(analysis, source, { host: page, tab: isOtherData || isFresh ? (workspace.tab ?? null) : board.tab });
     if (isOtherData || isFresh) selection.reset(analysis.labels.length, workspace.selection, workspace.groups);
+    if (isOtherData) scrollTo(0, 0);
     document.getElementById("data-name").textContent = workspace.name;
     document.title = `${workspace.name} - fsdash`;
     document.documentElement.toggleAttribute("data-cleaned", analysis.hasCleaned);

@@ -16,10 +16,10 @@ def draw(scene: Scene) -> Drawing:
     pages = [every[k : k + _PER_PAGE] for k in range(0, len(every), _PER_PAGE)]
     page = scene.setting("parameter_page", 0, len(pages) - 1, 0)
     names = pages[page]
-    columns = {1: 1, 2: 1, 4: 2}.get(len(names), 3)
+    columns = {1: 1, 2: 1, 3: 1, 4: 2}.get(len(names), 3)
     rows = -(-len(names) // columns)
-    height = max(200, 75 * rows)
-    layout, subplots = facets(names, columns, scene.step_axis, (0.1, 30 / height))
+    height = max(200, 72 * rows)
+    layout, subplots = facets(names, columns, scene.step_axis, (0.1, 24 / height))
     traces, layers = [], []
     for name, axes in zip(names, subplots, strict=True):
         values = path.parameters[name]
