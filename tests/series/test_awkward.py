@@ -153,6 +153,8 @@ def test_any_numbers_get_a_result_or_a_refusal(values):
 def test_empty_ends_keep_their_units():
     y = np.concatenate([np.full(30, np.nan), benchmark(), np.full(5, np.nan)])
     y[100] += 25
-    result = assert_sound(simulate.dated(y).to_frame().assign(longer=1.0), column="y", **PLAIN)
+    result = assert_sound(
+        simulate.dated(y).to_frame().assign(longer=benchmark(1, len(y))), column="y", **PLAIN
+    )
     assert found(result) == [("additive", 101, 101)]
     assert np.array_equal(np.isnan(result.extras["fitted"]), np.isnan(y))

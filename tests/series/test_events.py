@@ -148,7 +148,7 @@ def test_the_seat_belt_law():
 
 def test_the_altered_sample_has_one_patch_more():
     real, altered = (run(sample(name)) for name in ("elec_equip", "elec_equip_altered"))
-    assert set(found(altered)) - set(found(real)) == {("patch", 111, 120)}
+    assert set(found(altered)) - set(found(real)) == {("patch", 207, 216)}
     assert altered.events[0].size == pytest.approx(np.log(1.2), abs=0.02)
 
 

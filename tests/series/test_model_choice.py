@@ -139,3 +139,10 @@ def test_a_treated_event_without_data_gets_a_note():
     result = run(benchmark(), treat="additive:50", exclude=[50], **PLAIN)
     assert result.events == []
     assert any("was not estimated" in note for note in result.notes)
+
+
+def test_an_outlier_in_a_leap_february_is_not_a_calendar_effect():
+    y = benchmark()
+    y[97] += 30  # February 1908, one of two with 29 days
+    result = run(y)
+    assert result.options["calendar"] is False and result.outliers == [98]

@@ -25,6 +25,7 @@ from fsdash.progress import Progress, silent
 
 _SPARE_FOR_CALENDAR = 16  # observations beyond the least, before its eight effects are tried
 _LEAST_FOR_CYCLE = 50
+_LEAP_DAYS_TO_TEST = 3  # with fewer, an outlier in one of them would pass for their effect
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +63,7 @@ def prepare(
     problem = Problem(fullest.model, sample.on(fullest.scale), regressors)
     imposed, notes = imposed_shocks(problem, treat, sample.labels)
     chosen, evidence = choose(sample, fullest, questions, imposed, progress)
+    chosen = replace(chosen, calendar=plan.calendar(bool(chosen.calendar.size)))
     model, periods = chosen.model, [season.period for season in chosen.model.seasons]
     periods = periods or list(plan.periods) or [1]
     resolved = {
@@ -119,7 +121,10 @@ class _Plan:
         model = self._with_slope(self._with_seasons(model, seasons))
         tries_calendar = self._tries_calendar(model)
         scale = Scale(1.0 if options.transform == "auto" else power_of(options.transform))
-        self.fullest = Specification(scale, model, self._calendar(has_calendar or tries_calendar))
+        days = self.calendar(has_calendar or tries_calendar)
+        if tries_calendar and self._leap_days() < _LEAP_DAYS_TO_TEST:
+            days[:, calendar.GROUPS["length of period"]] = 0
+        self.fullest = Specification(scale, model, days)
         self.questions = Questions(
             transform=self._tries_logs(),
             calendar=tries_calendar,
@@ -221,7 +226,13 @@ class _Plan:
         )
         return self.sample.count >= _LEAST_FOR_CYCLE and self._bears(replace(model, cycle=True))
 
-    def _calendar(self, wanted: bool) -> FloatArray:
+    def _leap_days(self) -> int:
+        dates = self.data.dates
+        assert dates is not None
+        has_february = dates.month == (2 if self.data.frequency == "M" else 1)
+        return int((dates.is_leap_year & has_february & np.isfinite(self.sample.values)).sum())
+
+    def calendar(self, wanted: bool) -> FloatArray:
         data = self.data
         if not wanted or data.dates is None or data.frequency is None:
             return np.empty((len(data), 0))
