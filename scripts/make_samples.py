@@ -40,7 +40,7 @@ def ozone() -> pd.DataFrame:
 def samples() -> dict[str, pd.DataFrame]:
     turnover = dated({"turnover": elec_equip.load_pandas().data.iloc[:, 0]}, "1995-01", "M")
     altered = turnover.copy()
-    altered.loc[altered["month"].between("2004-03", "2004-12"), "turnover"] *= 1.2
+    altered.loc[altered["month"].between("2012-03", "2012-12"), "turnover"] *= 1.2
     macro = np.log(macrodata.load_pandas().data[["realgdp", "realcons", "realinv"]]).round(6)
     money = danish_data.load_pandas().data[["lrm", "lry", "ibo", "ide"]]
     deaths = from_r("datasets", "UKDriverDeaths")["value"]

@@ -22,7 +22,7 @@ SHELVES: dict[str, dict[str, Sample]] = {
         ),
         "elec_equip_altered": Sample(
             "Electrical equipment, altered",
-            "We raised ten months of 2004 by 20%. They hide each other, but enter last.",
+            "We raised ten months of 2012 by 20%. They hide each other, but enter last.",
         ),
         "elec_equip": Sample(
             "Electrical equipment", "The real series. Look at the slumps of 2001 and 2008."

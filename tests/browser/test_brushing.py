@@ -6,7 +6,7 @@ import pytest
 import fsdash
 from fsdash.resources import SAMPLE_DATA
 
-PATCH = list(range(111, 121))  # March to December 2004
+PATCH = list(range(207, 217))  # March to December 2012
 PLOTS = ["series", "trajectories", "entry", "residuals", "parameters"]
 
 
@@ -51,7 +51,7 @@ def test_a_brush_in_each_plot_shows_in_all_the_others(page, truth):
     page.page.on("request", lambda request: requests.append(request.url))
     last = len(truth)
 
-    page.drag(page.at("series", "2004-02-15", 141), page.at("series", "2004-12-15", 80))
+    page.drag(page.at("series", "2012-02-15", 141), page.at("series", "2012-12-15", 80))
     assert_drawn_everywhere(page, truth, PATCH)
     assert len(page.selected_rows("events")) == 1
     page.page.keyboard.press("Escape")
@@ -83,17 +83,17 @@ def test_rows_select_their_units(page, truth):
 def test_click_lasso_shift_alt_and_undo(page, truth):
     page.click(point(page, truth, 72))
     assert page.selection == [72]
-    page.click(point(page, truth, 200), key="Shift")
-    assert page.selection == [72, 200]
+    page.click(point(page, truth, 190), key="Shift")
+    assert page.selection == [72, 190]
 
     page.press("Lasso")
-    corners = [("2004-02-15", 142), ("2004-12-15", 142), ("2004-12-15", 90), ("2004-02-15", 90)]
+    corners = [("2012-02-15", 142), ("2012-12-15", 142), ("2012-12-15", 90), ("2012-02-15", 90)]
     page.drag(*[page.at("series", *corner) for corner in corners], key="Shift")
-    assert page.selection == [72, *PATCH, 200]
+    assert page.selection == [72, 190, *PATCH]
     page.click(point(page, truth, 72), key="Alt")
-    assert page.selection == [*PATCH, 200]
+    assert page.selection == [190, *PATCH]
 
-    for expected in ([72, *PATCH, 200], [72, 200], [72], []):
+    for expected in ([72, 190, *PATCH], [72, 190], [72], []):
         page.page.keyboard.press("Control+z")
         assert page.selection == expected
 
@@ -125,11 +125,11 @@ def test_the_slider_shows_who_is_outside_the_subset(page, truth):
 
 def test_highlights_survive_zoom_resize_enlarging_and_reload(page, truth):
     def is_marked():
-        where = page.pixel("series", truth.date[115], truth.observed[115])
+        where = page.pixel("series", truth.date[210], truth.observed[210])
         return page.highlighted("series", where) > 0, where
 
     _, before = is_marked()
-    page.select(PATCH).press("Zoom").brush("series", (0.35, 0.02), (0.5, 0.9))
+    page.select(PATCH).press("Zoom").brush("series", (0.75, 0.02), (0.9, 0.9))
     marked, zoomed = is_marked()
     assert marked and not np.allclose(zoomed, before, atol=5)
 

@@ -74,13 +74,13 @@ def test_bad_files_get_one_sentence_and_the_last_result_stays(dashboard):
 
 
 def test_refit_without_and_treat_as_show_before_and_after_and_undo(dashboard):
-    verdict = dashboard.open_sample("elec_equip_altered").select(range(111, 121)).verdict
+    verdict = dashboard.open_sample("elec_equip_altered").select(range(207, 217)).verdict
     with dashboard.reanalysing():
         dashboard.press("Refit without")
-    assert option(dashboard, "exclude") == list(range(111, 121))
-    assert "Mar 2004" not in dashboard.verdict
+    assert option(dashboard, "exclude") == list(range(207, 217))
+    assert "Mar 2012" not in dashboard.verdict
     comparison = dashboard.panel("comparison").inner_text()
-    assert all(word in comparison for word in ("Left out: Mar 2004 to Dec 2004", "Before", "After"))
+    assert all(word in comparison for word in ("Left out: Mar 2012 to Dec 2012", "Before", "After"))
     with dashboard.reanalysing():
         dashboard.page.keyboard.press("Control+z")
     assert dashboard.verdict == verdict and "comparison" not in dashboard.panels()
@@ -112,7 +112,7 @@ def test_the_tour_ends_in_a_brush_on_the_patch(dashboard):
     for _ in range(3):
         dashboard.press("Next")
     dashboard.settle().brush("trajectories", (0.6, 0.01), (0.8, 0.25))
-    assert dashboard.selection and set(dashboard.selection) <= set(range(111, 121))
+    assert dashboard.selection and set(dashboard.selection) <= set(range(207, 217))
     assert not dashboard.press("Finish").page.locator(".tour").count()
 
 

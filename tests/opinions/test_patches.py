@@ -80,7 +80,7 @@ def test_a_fast_moving_season_does_not_take_the_noise_with_it():
 def test_a_shift_is_not_taken_for_the_end_of_a_patch():
     data = fsdash.read(SAMPLE_DATA / "elec_equip_altered.csv")
     result = fsdash.analyze(data, "patches", transform="log")
-    assert (result.events[0].start, result.events[0].end) == (111, 120)
+    assert (result.events[0].start, result.events[0].end) == (207, 216)
     assert len(result.outliers) < 18
     assert any("shift for good at Jan 2009" in note for note in result.notes)
 
