@@ -89,7 +89,7 @@ def _labels(events: list[Event], x: np.ndarray) -> list[Tree]:
     labels = []
     for event in events:
         share = event.start / len(x)
-        taken = {row for other, row in placed if abs(other - share) < 0.2}
+        taken = {row for other, row in placed if abs(other - share) < 0.14}
         row = min({0, 1, 2} - taken, default=None)
         if row is None:
             continue
