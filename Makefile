@@ -12,7 +12,7 @@ test: .venv/requirements-dev.stamp
 	sh scripts/install_test_tools.sh $(BIN)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/lint-imports
+	$(BIN)/lint-imports --no-logo
 	$(BIN)/mypy
 	$(BIN)/python -m fsdash.jobs.kernels
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile $(ARGS)

@@ -19,7 +19,7 @@ def units_table(data: Dataset, result: Result) -> pd.DataFrame:
     kinds = {unit: event.kind for event in reversed(result.events) for unit in event.units}
     frame = pd.DataFrame({"unit": units, "label": result.labels})
     for name in ("observed", "fitted"):
-        if np.shape(result.extras.get(name)) == units.shape:
+        if np.shape(result.extras.get(name, ())) == units.shape:
             frame[name] = result.extras[name]
     frame["outlier"] = np.isin(units, result.outliers)
     frame["event"] = [kinds.get(unit, "") for unit in units.tolist()]

@@ -32,7 +32,7 @@ def create_app(settings: Settings | None = None) -> Dash:
     desk = server.extensions["fsdash"] = Desk(settings)
     app = Dash(
         "fsdash",
-        server=server,
+        server=server,  # type: ignore[arg-type]
         title="fsdash",
         update_title=None,
         assets_folder=str(ASSETS),

@@ -208,7 +208,7 @@ def facets(
     for k, title in enumerate(titles):
         suffix = str(k + 1) if k else ""
         left, top = k % columns * width, 1 - k // columns * height
-        across = {"domain": [left, min(left + width - gap[0], 1)], "anchor": f"y{suffix}"}
+        across: Tree = {"domain": [left, min(left + width - gap[0], 1)], "anchor": f"y{suffix}"}
         if x is not None:
             inner = {} if k + columns >= len(titles) else {"showticklabels": False, "title": {}}
             across |= x | inner | ({"matches": "x"} if k else {})

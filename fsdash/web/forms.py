@@ -65,7 +65,9 @@ def register(app: Dash, desk: Desk) -> None:
 
 
 def _form(data: Dataset | None, method: str, given: Container[str] = ()) -> tuple[Any, ...]:
-    main, model, accepts = [], [], {}
+    main: list[Field] = []
+    model: list[Field] = []
+    accepts = {}
     if data is not None:
         offered = [
             name for name in methods.NAMES if name == method or methods.load(name).suits(data)

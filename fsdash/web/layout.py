@@ -110,7 +110,6 @@ def _sidebar() -> Component:
             dmc.Accordion(folds, multiple=True, id="folds", transitionDuration=0),
         ],
         className="sidebar",
-        **{"aria-label": "Data and model"},
     )
 
 
