@@ -22,7 +22,7 @@ PRINTED = {
 
 
 def measure(quick: bool = False) -> list[Table]:
-    return [_example(2 if quick else 10), _planted(2 if quick else 40), _cost(quick)]
+    return [_example(2 if quick else 10), _planted(2 if quick else 20), _cost(quick)]
 
 
 def plain_sampler(y: FloatArray, order: int, sweeps: int, rng: Generator) -> FloatArray:
