@@ -12,7 +12,8 @@ from fsdash import exports, methods
 from fsdash.codec import Tree, plain
 from fsdash.errors import InputError
 from fsdash.intake import Dataset, as_dataset, read
-from fsdash.jobs.workspace import is_workspace_file, read_file
+from fsdash.intake.formats.opening import is_workspace_file
+from fsdash.jobs.workspace import read_file
 from fsdash.methods.result import Event, Result
 from fsdash.methods.wording import counted
 

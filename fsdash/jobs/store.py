@@ -55,8 +55,6 @@ class Listed(NamedTuple):
 class Store:
     """A visitor reaches only their own uploads. The same bytes are stored once for all."""
 
-    is_workspace_file = staticmethod(workspaces.is_workspace_file)
-
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         path = private_folder(settings.home / "store") / "store.sqlite"

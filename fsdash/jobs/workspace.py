@@ -11,10 +11,11 @@ from typing import Any
 from fsdash.codec import Tree
 from fsdash.errors import InputError
 from fsdash.intake import MAX_BYTES, MAX_TABLE_ROWS
+from fsdash.intake.formats.opening import WORKSPACE_STATE
 
 FORMAT = 1
 MAX_STATE_BYTES = 4 * 2**20
-_STATE, _DATA = "fsdash-workspace.json", "data"
+_DATA = "data"
 _MOST_GROUPS = 100
 _DEEPEST = 6
 
@@ -85,15 +86,10 @@ def read_state(written: bytes) -> Workspace:
     return Workspace.from_dict(state | {"upload": ""})
 
 
-def is_workspace_file(content: bytes) -> bool:
-    """A zip file names its first member from byte 30 on."""
-    return content.startswith(b"PK\x03\x04") and content.startswith(_STATE.encode(), 30)
-
-
 def write_file(workspace: Workspace, content: bytes) -> bytes:
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
-        for name, member in ((_STATE, write_state(workspace)), (_DATA, content)):
+        for name, member in ((WORKSPACE_STATE, write_state(workspace)), (_DATA, content)):
             archive.writestr(zipfile.ZipInfo(name), member, zipfile.ZIP_DEFLATED, 1)
     return buffer.getvalue()
 
@@ -102,7 +98,7 @@ def read_file(file: bytes) -> tuple[Workspace, bytes]:
     """The workspace, with no upload yet, and the bytes of its data."""
     try:
         with zipfile.ZipFile(io.BytesIO(file)) as archive:
-            workspace = read_state(_member(archive, _STATE, MAX_STATE_BYTES))
+            workspace = read_state(_member(archive, WORKSPACE_STATE, MAX_STATE_BYTES))
             return workspace, _member(archive, _DATA, MAX_BYTES)
     except InputError:
         raise

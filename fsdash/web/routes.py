@@ -13,6 +13,7 @@ from flask.typing import ResponseReturnValue
 from fsdash.codec import Tree, plain
 from fsdash.errors import InputError
 from fsdash.intake import Question, check_file_size
+from fsdash.intake.formats.opening import is_workspace_file
 from fsdash.jobs.workspace import Workspace
 from fsdash.web import board, downloads
 from fsdash.web.desk import WARMING, Desk, JobFailed, Pending
@@ -58,7 +59,7 @@ def _add_opening_routes(api: Blueprint, desk: Desk) -> None:
     @api.post("/upload")
     def upload() -> Tree:
         content = request.get_data()
-        if desk.store.is_workspace_file(content):
+        if is_workspace_file(content):
             return desk.store.import_workspace(visitor(), content).to_dict()
         check_file_size(len(content))
         return start(request.args.get("name", "")[-200:] or "data", content)

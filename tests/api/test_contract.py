@@ -119,6 +119,7 @@ def test_a_stored_workspace_repeats_its_analysis(capsys):
     stored = Path(__file__).parents[1] / "jobs" / "fixtures" / "workspace-1.fsdash"
     saved, _ = read_file(stored.read_bytes())
     found = json.loads(run(capsys, "analyze", stored, "--seed", "5", "--json")[1])
+    assert "saved workspace" in run(capsys, "read", stored)[2]
     expected = methods.canonical(saved.method, saved.options)
     assert (found["method"], found["options"]["seed"]) == (saved.method, 5)
     assert saved.options and all(found["options"][name] == expected[name] for name in saved.options)

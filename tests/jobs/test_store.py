@@ -17,6 +17,7 @@ from hypothesis import strategies as st
 from fsdash import methods
 from fsdash.errors import InputError
 from fsdash.intake import read
+from fsdash.intake.formats.opening import is_workspace_file
 from fsdash.jobs import store as store_module
 from fsdash.jobs.store import Store
 from fsdash.jobs.workspace import Workspace, read_file, write_file
@@ -149,7 +150,7 @@ def test_two_servers_write_at_once(tmp_path):
 def test_a_workspace_file_goes_round(store):
     workspace = saved(store)
     file = store.export_workspace("ann", workspace)
-    assert store.is_workspace_file(file) and not store.is_workspace_file(DATA)
+    assert is_workspace_file(file) and not is_workspace_file(DATA)
     copy = store.import_workspace("bob", file)
     assert copy == replace(workspace, upload=copy.upload)
     assert store.upload("bob", copy.upload).content == DATA

@@ -22,6 +22,7 @@ from fsdash.intake.limits import MAX_BYTES, check_cells, check_file_size, check_
 from fsdash.intake.phrases import quoted
 from fsdash.intake.reading import Reading
 
+WORKSPACE_STATE = "fsdash-workspace.json"  # the first member of a workspace file
 _OTHER_FORMATS = {
     b"%PDF": "a PDF document",
     b"\x89PNG": "a picture",
@@ -54,7 +55,14 @@ class Sheet(NamedTuple):
     reading: Reading
 
 
+def is_workspace_file(content: bytes) -> bool:
+    """A zip file names its first member from byte 30 on."""
+    return content.startswith(b"PK\x03\x04") and content.startswith(WORKSPACE_STATE.encode(), 30)
+
+
 def open_sheets(content: bytes, reading: Reading) -> list[Sheet]:
+    if is_workspace_file(content):
+        raise InputError("This is a saved workspace, not a data file. Give its path to analyze.")
     if content.startswith(b"\x1f\x8b"):
         content = _gunzip(content)
     if content.startswith(b"PK\x03\x04") and (member := _archived_file(content, reading)):
