@@ -66,7 +66,7 @@ def _row(scene: Scene, height: float, events: list[Event]) -> list[Layer]:
 
 def _key(name: str, symbol: str) -> Tree:
     marker = {"symbol": symbol, "color": EVENT, "size": 8}
-    return line([None], [None], name) | {"mode": "markers", "marker": marker}
+    return line([], [], name) | {"x": [None], "y": [None]} | {"mode": "markers", "marker": marker}
 
 
 PANEL = Panel(
