@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import fsdash
 from fsdash import methods
 from fsdash.models.calendar import calendar_regressors
 from tests import simulate
@@ -146,3 +147,12 @@ def test_an_outlier_in_a_leap_february_is_not_a_calendar_effect():
     y[97] += 30  # February 1908, one of two with 29 days
     result = run(y)
     assert result.options["calendar"] is False and result.outliers == [98]
+
+
+@pytest.mark.parametrize("transform", ["none", "log"])
+def test_a_long_series_gets_its_scale_despite_outliers(transform):
+    rng = np.random.default_rng(4)
+    y = np.linspace(20, 300, 1500) + rng.normal(size=1500)
+    y[[200, 900]] += 12
+    found = fsdash.analyze(np.exp(y / 50) if transform == "log" else y)
+    assert (found.options["transform"], found.outliers) == (transform, [201, 901])

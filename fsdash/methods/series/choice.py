@@ -16,7 +16,7 @@ from fsdash.arrays import FloatArray
 from fsdash.methods.series.sample import Sample
 from fsdash.methods.series.scale import Scale
 from fsdash.models import calendar
-from fsdash.models.structural import Fit, Model, Season
+from fsdash.models.structural import Fit, Model, Season, fit
 from fsdash.models.structural.shocks import Shock, tail_probability
 from fsdash.models.structural.shocks_selection import Problem, explained, select_shocks
 from fsdash.models.structural.shocks_sizes import shock_sizes
@@ -27,6 +27,7 @@ _PILOT_LEVEL = 0.05
 _COMPONENT_LEVEL = 0.05
 _CALENDAR_LEVEL = 0.01
 _LOG_MARGIN = 3.84  # of deviance; a tie goes to the data's own units
+_DECISIVE = 0.1  # deviance per observation at which a long series needs no second pilot
 _SEASONAL_KINDS = ("seasonal_break", "one_season")
 
 
@@ -85,6 +86,22 @@ def _cost_of_events(fitted: Fit, shocks: list[Shock]) -> float:
     return sum(min(size.chi_square, 11 + 3 * len(size.coefficients)) for size in sizes)
 
 
+def _gain_of_logs(plain: Fit, logged: Fit) -> float:
+    """In deviance, for two fits to the same units."""
+    jacobian = logged.degrees * logged.y[logged.used].mean()
+    return float(2 * (logged.loglik - jacobian - plain.loglik))
+
+
+def _rough_gain(plain: tuple[Problem, Fit], logged: tuple[Problem, Fit]) -> float:
+    """The gain of logs on the units that the trimmed fits of both scales kept."""
+    common = plain[1].used & logged[1].used
+    fits = []
+    for problem, robust in (plain, logged):
+        regressors, _ = problem.design(problem.imposed)
+        fits.append(fit(problem.model, problem.y, regressors, common, start=robust.parameters))
+    return _gain_of_logs(*fits)
+
+
 class _Pilot:
     def __init__(
         self,
@@ -97,25 +114,24 @@ class _Pilot:
         self.sample, self.current, self.heartbeat = sample, fullest, heartbeat
         # Neither scale may gain from having its own misfits taken for events.
         scales = [fullest.scale, Scale(0.0)] if both_scales else [fullest.scale]
-        self.found, start = {}, None
+        pilots, start = {}, None
         for scale in scales:
             problem = replace(self._problem(replace(fullest, scale=scale)), imposed=imposed)
             robust = trimmed_fit(problem, start)
-            self.found[scale] = select_shocks(problem, robust, _PILOT_LEVEL, rough=problem.is_long)
+            pilots[scale] = problem, robust
             start = robust.parameters if problem.is_long else None
-        self.shocks, self.fit = self.found[fullest.scale][:2]
+        # On the wrong scale a long series has hundreds of events, which take minutes to find.
+        self.rough_gain = _rough_gain(*pilots.values()) if both_scales and problem.is_long else 0.0
+        if abs(self.rough_gain) > _DECISIVE * len(problem.y):
+            del pilots[scales[self.rough_gain < 0]]
+        self.found = {
+            scale: select_shocks(problem, robust, _PILOT_LEVEL, rough=problem.is_long)
+            for scale, (problem, robust) in pilots.items()
+        }
+        self.shocks, self.fit = next(iter(self.found.values()))[:2]
 
     def choose_scale(self) -> str:
-        shocks = list(dict.fromkeys(s for found in self.found.values() for s in found.shocks))
-        widths = sum(map(self._problem(self.current).width, shocks[len(self.shocks) :]))
-        shocks = shocks if self.fit.degrees - widths >= 5 else self.shocks
-        plain, logged = (
-            self._problem(replace(self.current, scale=scale)).fit(shocks, found.fit.parameters)
-            for scale, found in self.found.items()
-        )
-        jacobian = logged.degrees * logged.y[logged.used].mean()
-        deviance = 2 * (logged.loglik - jacobian - plain.loglik)
-        deviance += _cost_of_events(plain, shocks) - _cost_of_events(logged, shocks)
+        deviance = self._gain_with_events() if len(self.found) == 2 else self.rough_gain
         if deviance > _LOG_MARGIN:
             self.current = replace(self.current, scale=Scale(0.0))
             self.shocks, self.fit = self.found[Scale(0.0)][:2]
@@ -125,6 +141,17 @@ class _Pilot:
         if deviance > -_LOG_MARGIN:
             return "Logs fit about as well, so the data keep their own units."
         return f"Logs fit worse, by {-deviance:,.1f} in deviance."
+
+    def _gain_with_events(self) -> float:
+        shocks = list(dict.fromkeys(s for found in self.found.values() for s in found.shocks))
+        widths = sum(map(self._problem(self.current).width, shocks[len(self.shocks) :]))
+        shocks = shocks if self.fit.degrees - widths >= 5 else self.shocks
+        plain, logged = (
+            self._problem(replace(self.current, scale=scale)).fit(shocks, found.fit.parameters)
+            for scale, found in self.found.items()
+        )
+        costs = _cost_of_events(plain, shocks) - _cost_of_events(logged, shocks)
+        return _gain_of_logs(plain, logged) + costs
 
     def choose_calendar(self) -> str:
         first = self.sample.predictors.shape[1]
