@@ -63,7 +63,7 @@ def forecasts(data: Dataset, result: Result, progress: Progress) -> Tree:
     return {
         "origins": origins + 1,
         "horizons": np.arange(1, horizon + 1),
-        "count": found.count,
+        "count": found.forecasts,
         "without": found.plain,
         "with": found.saturated,
         "statistic": found.statistic,

@@ -122,7 +122,7 @@ def find_patches(probability: FloatArray, window: int) -> BoolArray:
     for reach in range(window, -1, -1):
         for doubtful in np.linspace(DOUBTFUL, OUTLYING, 3):
             found = np.zeros(len(probability), bool)
-            for unit in np.flatnonzero(probability > OUTLYING):
+            for unit in np.flatnonzero(probability > OUTLYING).tolist():
                 first = max(unit - reach, 0)
                 near = first + np.flatnonzero(probability[first : unit + reach + 1] > doubtful)
                 found[near[0] : near[-1] + 1] |= len(near) > 1

@@ -25,7 +25,7 @@ class Errors(NamedTuple):
 class Accuracy(NamedTuple):
     """One value for each horizon. NaN where there are too few errors, or nothing to test."""
 
-    count: IntArray
+    forecasts: IntArray  # how many were compared
     plain: FloatArray  # root mean square error
     saturated: FloatArray
     statistic: FloatArray  # positive where the indicators help

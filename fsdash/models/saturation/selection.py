@@ -47,7 +47,7 @@ def tabulate(held: Fit, indicators: IntArray) -> Table:
     for first in range(0, len(indicators), width):
         some = slice(first, first + width)
         columns = (time >= starts[some]) & (time <= np.where(is_step, count, starts)[some])
-        gram[:, some] = times_indicators(held.precision(columns))
+        gram[:, some] = times_indicators(held.precision(columns.astype(np.float64)))
     centred = np.where(held.used, held.y - np.median(held.y[held.used]), 0)
     errors = held.precision(centred)
     row = np.zeros(2 * count, np.int64)
