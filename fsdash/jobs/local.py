@@ -68,7 +68,7 @@ class _Process:
             while not wait([future], TICK).done:
                 if not (self.is_alive() and go_on()):
                     return None
-            return future
+            return None if self._stopping.locked() and future.exception() else future
         return None
 
     def stop(self) -> None:

@@ -31,13 +31,13 @@ def screen(data: Any, *, progress: Progress = silent, **options: Any) -> Screeni
     """
     reading = {o.name: options.pop(o.name) for o in READ_OPTIONS if o.name in options}
     own, of_series = split_options(options)
-    sources = [_source(name, entry, reading) for name, entry in _named(data)]
-    if not sources:
+    if not (named := _named(data)):
         raise InputError("There is nothing to screen. Give one or more files or tables.")
-    if all(isinstance(source.data, InputError) for source in sources):
-        raise sources[0].data  # type: ignore[misc]
     settings = Settings.from_environment()
-    with closing(open_jobs(settings, warm_all=False)) as jobs:
+    with closing(open_jobs(settings, warm_all=False)) as jobs:  # workers warm up during the reading
+        sources = [_source(name, entry, reading) for name, entry in named]
+        if all(isinstance(source.data, InputError) for source in sources):
+            raise sources[0].data  # type: ignore[misc]
         sweep = Sweep(jobs, settings, secrets.token_hex(16), sources, of_series)
         while not sweep.is_done:
             sweep.advance(0.5)
