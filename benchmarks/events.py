@@ -72,28 +72,44 @@ def is_hit(found: list[Found], truth: Found | None, *, patch_as_shifts: bool = F
 
 
 def measure(quick: bool = False) -> list[Table]:
-    count = 3 if quick else 500
-    run_fsdash(draw(DESIGNS[4], 0)[0])  # loads the kernels
+    return [_accuracy(3 if quick else 500), _speed(1 if quick else 10), _long(quick)]
+
+
+def _accuracy(count: int) -> Table:
     rows = []
     for design in DESIGNS:
-        hits, seconds = np.zeros(2), np.zeros(2)
+        hits = np.zeros(2)
         for seed in range(count):
             y, truth = draw(design, seed)
             theirs, ours = run_x13(y), run_fsdash(y, transform="none", calendar=False)
             hits += is_hit(theirs.events, truth, patch_as_shifts=True), is_hit(ours.events, truth)
-            seconds += theirs.cpu_seconds, ours.cpu_seconds
-        shares = [f"{share:.1%}" for share in hits / count]
-        rows.append([design.name, *shares, *(f"{ms:.0f}" for ms in 1000 * seconds / count)])
+        rows.append([design.name, *(f"{share:.1%}" for share in hits / count)])
     method = (
         f"The benchmark model of Marczak and Proietti (2015), {LENGTH} months, the same {count} "
         "series a row for both programs. Sizes are in prediction error standard deviations; signs "
         "are random, and so are dates, outside the first and last year unless stated. A hit has "
         "the right kind and exact dates; for X-13 a patch is its two level shifts. X-13 runs "
         "`automdl` and `outlier{types=all}`; fsdash runs a whole `analyze` with "
-        '`transform="none"` and `calendar=False`. CPU times are means for one series.'
+        '`transform="none"` and `calendar=False`.'
     )
-    header = ["Event and size", "X-13", "fsdash", "X-13, ms", "fsdash, ms"]
-    return [Table("Events in a series, beside X-13ARIMA-SEATS", method, header, rows), _long(quick)]
+    header = ["Event and size", "X-13", "fsdash"]
+    return Table("Events in a series, beside X-13ARIMA-SEATS", method, header, rows)
+
+
+def _speed(count: int) -> Table:
+    run_fsdash(draw(DESIGNS[4], 0)[0])  # loads the kernels
+    series = [draw(design, seed)[0] for design in DESIGNS for seed in range(count)]
+    runs = [
+        (run_x13(y), run_fsdash(y, transform="none", calendar=False), run_fsdash(y)) for y in series
+    ]
+    means = np.mean([[run.cpu_seconds for run in each] for each in runs], axis=0)
+    names = ["X-13", "`analyze`, as above", "`analyze`, every option at its default"]
+    rows = [
+        [name, f"{1000 * mean:.0f}", f"{mean / means[0]:.2f}"]
+        for name, mean in zip(names, means, strict=True)
+    ]
+    method = f"Mean CPU time over {len(series)} of those series, the programs taking turns."
+    return Table("A whole analysis, beside X-13", method, ["Run", "ms", "Ratio"], rows)
 
 
 def analyze_long(length: int) -> Run:
