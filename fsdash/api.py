@@ -126,7 +126,8 @@ class Analysis:
 
     def __str__(self) -> str:
         result = self._result
-        title = f"{self._data.name or 'Data'}: {result.method}, {counted(len(self._data), 'unit')}"
+        subject = ", ".join(filter(None, [self._data.name, result.options.get("column")]))
+        title = f"{subject or 'Data'}: {result.method}, {counted(len(self._data), 'unit')}"
         parts = [title, "\n".join(result.verdict)]
         events = self.table("events")
         if len(events):

@@ -89,10 +89,9 @@ class Dashboard:
         """Pick from one of the sidebar's menus, or type into one of its boxes."""
         box = self.page.locator(f"input[data-field={name}]")
         self.page.wait_for_selector("#data-summary:not(:empty)")
-        for fold in self.page.locator(".mantine-Accordion-control").all():
-            if not box.is_visible() and fold.get_attribute("aria-expanded") == "false":
-                fold.click()
-                self.frame()
+        box.wait_for(state="attached")
+        if not box.is_visible():
+            self.page.locator("details", has=box).locator("summary").click()
         if box.get_attribute("readonly") is None and "Select" not in box.get_attribute("class"):
             box.fill(value)
             box.press("Enter")

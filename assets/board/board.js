@@ -13,7 +13,7 @@
 
   const refresh = (card) => card.refresh((panel, ...rest) => fetchDrawing(panel, settings, ...rest));
 
-  function verdict({ verdict: sentences, notes }) {
+  function verdict({ verdict: sentences, notes, subject }) {
     const [first, ...rest] = sentences;
     const more = [...rest.slice(MOST_SENTENCES), ...notes];
     const list = el("ul.notes", { id: "notes", hidden: "" }, more.map((note) => el("li", {}, note)));
@@ -21,7 +21,7 @@
     const label = `${more.length} note${more.length > 1 ? "s" : ""}`;
     const opener = more.length > 0 && button(label, toggle, { "aria-expanded": false, "aria-controls": "notes" });
     const text = el("p", { id: "verdict" }, el("strong", {}, first), " ", rest.slice(0, MOST_SENTENCES).join(" "));
-    return el("div.verdict", {}, el("div", {}, text, opener), list);
+    return el("div.verdict", {}, el("div", {}, subject && el("span.subject", {}, subject), text, opener), list);
   }
 
   function tabList(titles) {

@@ -8,12 +8,13 @@
     const output = el("output");
     const last = steps.length - 1;
     const input = el("input", { type: "range", min: 0, max: last, value: last, "aria-label": "Step of the search" });
+    const named = (some) => (units.labels[0] === "1" ? "unit " : "") + units.name(some, 2);
     const show = () => {
       const row = Number(input.value);
       const moved = (now, then) => (row ? units.where((u) => units.isMember(now, u) && !units.isMember(then, u)) : []);
       const [entered, left] = [moved(row, row - 1), moved(row - 1, row)];
-      const parts = [entered.length && `in: ${units.name(entered, 2)}`, left.length && `out: ${units.name(left, 2)}`];
-      const moves = row < last ? `, ○ outside · ${parts.filter(Boolean).join(" · ") || "the start"}` : ", every unit";
+      const parts = [entered.length && `adds ${named(entered)}`, left.length && `drops ${named(left)}`];
+      const moves = row < last ? ` ${parts.filter(Boolean).join(", ") || "is the start"}. Hollow points are outside.` : ", every unit";
       output.value = `m = ${steps[row]}${moves}`;
       input.setAttribute("aria-valuetext", output.value);
       units.setStep(row);

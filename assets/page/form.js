@@ -6,6 +6,7 @@
   const setProps = (id, props) => dash_clientside.set_props(id, props);
   const words = (value) => WORDS[value] ?? String(value).replaceAll("_", " ");
   const range = (start, end) => (end > start ? `${start}-${end}` : start);
+  const lastOptions = new Map(); // of each method that was left, for the visitor who comes back to it
   let builtFor;
 
   fsdash.on("wanted", () => {
@@ -48,8 +49,13 @@
     const { wanted } = page;
     if (scope === "reading") return page.changeReading({ [name]: value && value !== "auto" ? value : null });
     if (scope === "method") {
+      const memory = (method) => JSON.stringify([wanted.upload, wanted.reading, method]);
+      lastOptions.set(memory(wanted.method), wanted.options);
       const kept = Object.entries(wanted.options ?? {}).filter(([key]) => CARRIED_OVER.includes(key) && accepts[value].includes(key));
-      return page.open({ ...wanted, method: value, options: Object.fromEntries(kept) }, { isUndoable: true });
+      const options = { ...lastOptions.get(memory(value)), ...Object.fromEntries(kept) };
+      // Events treated in one series say nothing about another.
+      if (options.column !== lastOptions.get(memory(value))?.column) delete options.treat;
+      return page.open({ ...wanted, method: value, options }, { isUndoable: true });
     }
     const changes = { [name]: control === "choice" ? JSON.parse(value) : value === "" ? null : value };
     // What was left out of one series, or treated in it, says nothing about another.

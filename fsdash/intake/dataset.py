@@ -70,7 +70,7 @@ class Dataset:
         else:
             parts += [counted(len(self), "row"), counted(len(self.columns), "column")]
         if missing := int(np.isnan(self.frame[numeric].to_numpy(np.float64)).sum()):
-            parts.append(f"{missing:,} missing")
+            parts.append(f"{missing:,} missing" + (" over all columns" if len(numeric) > 1 else ""))
         if self.reading.get("decimal") == "comma":
             parts.append("decimal comma")
         if order := {"dmy": "day first", "mdy": "month first"}.get(

@@ -36,6 +36,7 @@ def describe(data: Dataset, result: Result) -> Tree:
     treatments = kinds["treat"].choices if "treat" in kinds else ()
     return {
         "name": data.name,
+        "subject": result.options.get("column") if len(data.series_columns) > 1 else None,
         "method": result.method,
         "options": plain(result.options),
         "labels": result.labels,

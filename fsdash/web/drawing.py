@@ -209,6 +209,8 @@ def facets(
         suffix = str(k + 1) if k else ""
         left, top = k % columns * width, 1 - k // columns * height
         across: Tree = {"domain": [left, min(left + width - gap[0], 1)], "anchor": f"y{suffix}"}
+        if columns > 2:
+            across["nticks"] = 4
         if x is not None:
             inner = {} if k + columns >= len(titles) else {"showticklabels": False, "title": {}}
             across |= x | inner | ({"matches": "x"} if k else {})

@@ -87,8 +87,9 @@ def _sidebar() -> Component:
         }
         for shelf, samples in SHELVES.items()
     ]
+    # Not Mantine's accordion: a closed one misses the fields that a callback sends it.
     folds = [
-        dmc.AccordionItem([dmc.AccordionControl(title), dmc.AccordionPanel(html.Div(id=id))], id)
+        html.Details([html.Summary(title), html.Div(id=id)])
         for title, id in (("Model", "model-fields"), ("Reading the file", "reading-fields"))
     ]
     picker = dmc.Select(
@@ -107,7 +108,7 @@ def _sidebar() -> Component:
             html.P(id="look-for", className="look-for"),
             html.P(id="data-summary"),
             html.Div(id="main-fields"),
-            dmc.Accordion(folds, multiple=True, id="folds", transitionDuration=0),
+            *folds,
         ],
         className="sidebar",
     )

@@ -20,6 +20,15 @@ from fsdash.search.path import SearchPath
 from fsdash.web.drawing import Drawing, axis
 
 STEP_AXIS = axis("Subset size m")
+_DAY = 86_400_000  # milliseconds
+# Plotly would put the year, or the day, on a second line, for which there is no room.
+_DATE_AXIS = {
+    "type": "date",
+    "tickformatstops": [
+        {"dtickrange": [None, _DAY - 1], "value": "%-d %b %H:%M"},
+        {"dtickrange": [_DAY, 20 * _DAY], "value": "%-d %b %Y"},
+    ],
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +56,7 @@ class Scene:
 
     @property
     def time_axis(self) -> Tree:
-        return axis("Unit") if self.data.dates is None else {"type": "date"}
+        return axis("Unit") if self.data.dates is None else _DATE_AXIS
 
     @property
     def step_axis(self) -> Tree:

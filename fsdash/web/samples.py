@@ -25,13 +25,14 @@ SHELVES: dict[str, dict[str, Sample]] = {
             "We raised ten months of 2012 by 20%. They hide each other, but enter last.",
         ),
         "elec_equip": Sample(
-            "Electrical equipment", "The real series. Look at the slumps of 2001 and 2008."
+            "Electrical equipment",
+            "The real series. The slump of 2009 is a break; that of 2001 is a gradual turn.",
         ),
         "nile": Sample("The Nile", "A century of yearly flow, with one lasting drop."),
         "air_passengers": Sample(
             "Air passengers", "The season grows with the level. See why logs are chosen."
         ),
-        "uk_gas": Sample("UK gas, quarterly", "Look at 1970, when the seasonal pattern changes."),
+        "uk_gas": Sample("UK gas, quarterly", "Look at 1970 and 1971, when the season changes."),
         "ar3_patch": Sample(
             "A simulated patch",
             "The standard sampler misses part of 38 to 41. The adaptive one does not.",

@@ -30,6 +30,7 @@ def test_upload_choose_a_column_and_change_the_model(dashboard):
     with dashboard.reanalysing():
         dashboard.set_field("column", "log_investment")
     assert "log_investment" in dashboard.panel("series").inner_text()
+    assert dashboard.page.locator(".subject").inner_text() == "log_investment"
     with dashboard.reanalysing():
         dashboard.set_field("level", "0.01")
     assert (option(dashboard, "column"), option(dashboard, "level")) == ("log_investment", 0.01)
@@ -37,6 +38,19 @@ def test_upload_choose_a_column_and_change_the_model(dashboard):
         dashboard.press("Undo")
     assert option(dashboard, "level") == 0.05
     assert dashboard.page.locator("input[data-field=level]").input_value() == "0.05"
+
+
+def test_each_method_remembers_its_options(dashboard):
+    verdict = dashboard.open_sample("us_macro").verdict
+    with dashboard.reanalysing():
+        dashboard.set_field("level", "0.05")
+    for method in ("Time series", "Cointegration"):
+        with dashboard.reanalysing():
+            dashboard.set_field("method", method)
+    assert (option(dashboard, "rank"), option(dashboard, "level")) == (1, 0.05)
+    with dashboard.reanalysing():
+        dashboard.set_field("level", "0.01")
+    assert dashboard.verdict == verdict
 
 
 def test_paste_and_drop(dashboard):
@@ -126,5 +140,5 @@ def test_axe_finds_no_serious_violation(new_visitor, server, theme):
     dashboard = new_visitor(server.url, color_scheme=theme, reduced_motion="reduce").visit()
     assert violations() == []
     dashboard.open_sample("uk_driver_deaths").select([170])
-    dashboard.page.get_by_role("button", name="Model", exact=True).click()
+    dashboard.page.locator("summary", has_text="Model").click()
     assert violations() == []

@@ -24,7 +24,11 @@ def verdict(
     n, names = int(design.eligible.sum()), design.variables.names
     series = listing(names) if len(names) <= 4 else f"the {len(names)} series"
     model = _relations(ranks[0], len(names))
-    assumed = [] if design.rank == ranks[0] else [f"The search assumed rank {design.rank}."]
+    assumed = (
+        []
+        if design.rank == ranks[0]
+        else [f"The search assumed {counted(design.rank, 'relation')}."]
+    )
     if not outliers:
         return [f"No outliers among the {n:,} periods.", f"{model} {series}.", *assumed]
     count, first = len(outliers), events[0]

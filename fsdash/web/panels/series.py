@@ -22,6 +22,7 @@ from fsdash.web.panel import Panel, Scene
 
 _MOST_MARKED = 60
 _MOST_LABELLED = 6
+_LETTER = 0.008  # of the width of a narrow plot
 
 
 def draw(scene: Scene) -> Drawing:
@@ -84,22 +85,31 @@ def _shape(event: Event, start: object, end: object) -> Tree:
 
 
 def _labels(events: list[Event], x: np.ndarray) -> list[Tree]:
-    """Name the strongest events, on a lower line where two would collide."""
-    placed: list[tuple[float, int]] = []
+    """Name the strongest events, each on whichever side and line has room."""
+    taken: list[tuple[int, float, float]] = []
     labels = []
     for event in events:
-        share = event.start / len(x)
-        taken = {row for other, row in placed if abs(other - share) < 0.14}
-        row = min({0, 1, 2} - taken, default=None)
-        if row is None:
+        width = _LETTER * len(_name(event))
+        sides = [("right", event.start / len(x) - width), ("left", event.units[-1] / len(x))]
+        outward_first = sides if 2 * event.start < len(x) else sides[::-1]
+        places = [
+            (row, anchor, left)
+            for row in range(3)
+            for anchor, left in outward_first
+            if 0 <= left <= 1.01 - width
+            and not any(row == r and left < high and low < left + width for r, low, high in taken)
+        ]
+        if not places:
             continue
-        placed.append((share, row))
+        row, anchor, left = places[0]
+        taken.append((row, left, left + width))
+        is_before = anchor == "right"
         labels.append(
             {
                 "text": escape(_name(event)),
-                "x": str(x[event.start - 1]),
-                "xanchor": "right" if share > 0.15 else "left",
-                "xshift": -4 if share > 0.15 else 4,
+                "x": str(x[event.units[0 if is_before else -1] - 1]),
+                "xanchor": anchor,
+                "xshift": -4 if is_before else 4,
                 "yref": "paper",
                 "y": 1,
                 "yanchor": "top",
