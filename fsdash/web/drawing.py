@@ -218,7 +218,7 @@ def facets(
         layout[f"yaxis{suffix}"] = {
             "domain": [max(top - height + gap[1], 0), top],
             "anchor": f"x{suffix}",
-            "nticks": 5,
+            "nticks": 5 if rows < 3 else 3,
         }
         corner = {"x": left, "y": top, "xanchor": "left", "yanchor": "bottom"}
         layout["annotations"].append(

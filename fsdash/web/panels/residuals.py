@@ -5,7 +5,7 @@ import numpy as np
 from fsdash import methods
 from fsdash.arrays import FloatArray
 from fsdash.codec import Tree
-from fsdash.web.drawing import EVENT, FIT, INK, MUTED, PAPER, Control, Drawing, Steps, band, line
+from fsdash.web.drawing import EVENT, FIT, INK, MUTED, Control, Drawing, Steps, band, line
 from fsdash.web.panel import Panel, Scene, has_search
 
 
@@ -33,9 +33,9 @@ def draw(scene: Scene) -> Drawing:
             "x": path.signal,
             "xanchor": "right",
             "yref": "paper",
-            "y": 0,
-            "yanchor": "bottom",
-            "bgcolor": PAPER,
+            "y": 1,
+            "yanchor": "top",
+            "xshift": -6,
         }
         layout["annotations"] = [
             {"text": f"signal at m = {path.signal}", "font": {"color": EVENT}, **corner}
