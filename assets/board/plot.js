@@ -5,13 +5,13 @@
   const CONFIG = { displayModeBar: false, showSendToCloud: false, showTips: false, doubleClick: false, showAxisRangeEntryBoxes: false, typesetMath: false };
   const AXIS = {
     gridcolor: "var(--grid)", linecolor: "var(--grid)", zeroline: false, showline: true,
-    title: { standoff: 4, font: { size: 11 } }, exponentformat: "SI", minexponent: 3, automargin: false,
+    title: { standoff: 4, font: { size: 11 } }, exponentformat: "B", minexponent: 3, automargin: false,
   };
   const LEGEND_LINE = 29; // pixels
   const FONT = { family: "Inter, system-ui, sans-serif", size: 11, color: "var(--muted)" };
   const TEMPLATE = {
     layout: {
-      xaxis: AXIS, yaxis: AXIS, font: FONT, paper_bgcolor: "var(--paper)", plot_bgcolor: "var(--paper)",
+      xaxis: AXIS, yaxis: { ...AXIS, nticks: 7 }, font: FONT, paper_bgcolor: "var(--paper)", plot_bgcolor: "var(--paper)",
       annotationdefaults: { showarrow: false, font: { size: 11, color: "var(--ink)" } },
       legend: { orientation: "h", x: 1, xanchor: "right", y: 1, yanchor: "bottom", traceorder: "normal", bgcolor: "rgba(0,0,0,0)", itemclick: false, itemdoubleclick: false },
       hoverlabel: { bgcolor: "var(--paper)", font: { color: "var(--ink)" } },
@@ -36,6 +36,35 @@
     return [(v) => origin + (Math.log10(v) - from) * slope, (p) => 10 ** (from + (p - origin) / slope)];
   }
 
+  /** The domains and tick counts of `drawing.facets`, as changes to the layout. */
+  function arrange({ count, columns, gap }, margin, size) {
+    const rows = Math.ceil(count / columns);
+    const [width, height] = [size.width - margin.l - margin.r, size.height - margin.t - margin.b];
+    const side = (whole, parts, space) => Math.max((whole - space * (parts - 1)) / parts, whole / parts / 4);
+    const [across, up] = [side(width, columns, gap[0]), side(height, rows, gap[1])];
+    const domain = (k, parts, share) => {
+      const start = (k * (1 - share)) / Math.max(parts - 1, 1);
+      return [start, Math.min(start + share, 1)];
+    };
+    const changes = {};
+    for (let k = 0; k < count; k++) {
+      const suffix = k ? k + 1 : "";
+      changes[`xaxis${suffix}.domain`] = domain(k % columns, columns, across / width);
+      changes[`yaxis${suffix}.domain`] = domain(rows - 1 - Math.floor(k / columns), rows, up / height);
+      changes[`xaxis${suffix}.nticks`] = Math.min(3 + Math.floor(across / 90), 10);
+      changes[`yaxis${suffix}.nticks`] = Math.min(4 + Math.floor(up / 70), 7);
+    }
+    return changes;
+  }
+
+  /** Large numbers read well as 20k or 3M, but small ones do not as 4µ. */
+  function exponents(layout) {
+    const wanted = ({ range }) => (range.every((end) => Math.abs(end) < 1e-3) ? "e" : AXIS.exponentformat);
+    return Object.entries(layout)
+      .filter(([key, axis]) => /^[xy]axis/.test(key) && axis.exponentformat && axis.exponentformat !== wanted(axis))
+      .map(([key, axis]) => [`${key}.exponentformat`, wanted(axis)]);
+  }
+
   fsdash.Plot = class {
     constructor(label) {
       this.graph = el("div.graph", { "aria-hidden": "true" });
@@ -52,14 +81,20 @@
     async show(drawing) {
       this.drawing = drawing;
       this.layers = [];
-      const { traces, layout } = drawing;
+      const { traces, layout: { facets, ...layout } } = drawing;
       const titled = (letter) => Object.keys(layout).some((key) => key.startsWith(`${letter}axis`) && layout[key].title?.text);
       const showlegend = traces.some((trace) => trace.showlegend);
       const margin = { l: titled("y") ? 54 : 42, r: 10, t: showlegend ? 20 : 6, b: titled("x") ? 34 : 20, autoexpand: false, ...layout.margin };
-      this.topMargin = margin.t;
+      this.margin = margin;
+      this.root.classList.toggle("crowded", facets?.count > 6);
       const hovermode = drawing.layers.length ? false : "x unified";
-      const full = { showlegend, hovermode, ...layout, margin, template: TEMPLATE, dragmode: "zoom", ...this.size() };
-      await Plotly.react(this.graph, themed(traces), themed(full), CONFIG);
+      const full = themed({ showlegend, hovermode, ...layout, margin, template: TEMPLATE, dragmode: "zoom" });
+      for (const [path, value] of Object.entries(this.fitting())) {
+        const [key, part] = path.split(".");
+        if (part) full[key][part] = value;
+        else full[key] = value;
+      }
+      await Plotly.react(this.graph, themed(traces), full, CONFIG);
       if (drawing !== this.drawing) return;
       this.layers = drawing.layers.map((fields) => new fsdash.layers[fields.kind](fsdash.decode(fields)));
       this.graph.removeAllListeners("plotly_relayout");
@@ -67,22 +102,27 @@
       this.redraw();
     }
 
-    size() {
-      return { width: Math.max(this.root.clientWidth, 100), height: Math.max(this.root.clientHeight, 60) };
+    /** The parts of the layout that depend on the room there is. */
+    fitting() {
+      const size = { width: Math.max(this.root.clientWidth, 100), height: Math.max(this.root.clientHeight, 60) };
+      const { facets } = this.drawing.layout;
+      return { ...size, ...(facets && arrange(facets, this.margin, size)) };
     }
 
     resize() {
-      const [size, drawn] = [this.size(), this.graph._fullLayout];
+      const drawn = this.graph._fullLayout;
       if (!drawn || !this.root.clientWidth) return;
-      if (size.width !== drawn.width || size.height !== drawn.height) Plotly.relayout(this.graph, size);
+      const fitting = this.fitting();
+      if (fitting.width !== drawn.width || fitting.height !== drawn.height) Plotly.relayout(this.graph, fitting);
     }
 
     /** Lay the canvases over Plotly's present axes and draw them all. */
     redraw() {
       const layout = this.graph._fullLayout;
       // In a narrow plot the legend takes further lines, which need room above the axes.
-      const top = this.topMargin + (layout.showlegend ? Math.max(Math.round(layout.legend._height) - LEGEND_LINE, 0) : 0);
-      if (top !== layout.margin.t) return void Plotly.relayout(this.graph, { "margin.t": top });
+      const top = this.margin.t + (layout.showlegend ? Math.max(Math.round(layout.legend._height) - LEGEND_LINE, 0) : 0);
+      const changes = [...exponents(layout), ...(top === layout.margin.t ? [] : [["margin.t", top]])];
+      if (changes.length) return void Plotly.relayout(this.graph, Object.fromEntries(changes));
       for (const layer of this.layers) {
         const [xAxis, yAxis] = layer.axes.map((id) => layout[`${id[0]}axis${id.slice(1)}`]);
         const [[px, x], [py, y]] = [scale(xAxis), scale(yAxis)];

@@ -38,11 +38,8 @@ fsdash.layers.points = class extends fsdash.Layer {
 
   draw(context) {
     if (this.quiet) return;
-    const isShared = typeof this.color === "string";
     context.globalAlpha = this.x.length > 3000 ? 0.4 : 0.9;
-    for (const color of isShared ? [this.color] : new Set(this.color)) {
-      this.marks(context, this.places((i) => isShared || this.color[i] === color), fsdash.color(color), this.size);
-    }
+    this.marks(context, this.places(() => true), fsdash.color(this.color), this.size);
   }
 
   paint(context, { mask, color, role }) {

@@ -6,7 +6,7 @@ import numpy as np
 
 from fsdash.arrays import FloatArray, IntArray
 from fsdash.codec import Tree
-from fsdash.web.drawing import PALETTE, Drawing, Steps, axis, band, escape, line
+from fsdash.web.drawing import COLORS, Drawing, Steps, axis, band, escape, line, nth_color, shorten
 from fsdash.web.panel import STEP_AXIS
 
 _HEIGHT = 230
@@ -28,12 +28,12 @@ def labelled_curves(
     limits = np.broadcast_to(limit, steps.shape)
     settled = np.clip(curves[:, steps >= steps[-1] / 3], -reach, reach)
     low, high = _range(settled, float(limits[-1]))
-    colors = [PALETTE[k % len(PALETTE)] for k in range(len(names))]
+    colors = [nth_color(k) for k in range(len(names))]
     traces = band(steps, -limits, limits) + [
-        line(steps, curve, color=color, width=2.6 if k == bold else 1.3)
+        line(steps, curve, color=color, width=2.6 if k == bold else 1.3, dash=_dash(k))
         for k, (curve, color) in enumerate(zip(curves, colors, strict=True))
     ]
-    labels = [n if len(n) <= _LONGEST_LABEL else n[: _LONGEST_LABEL - 1] + "…" for n in names]
+    labels = [shorten(name, _LONGEST_LABEL) for name in names]
     ends = _apart(np.nan_to_num(curves[:, -1]), low, high)
     edge: Tree = {"xref": "paper", "x": 1, "xanchor": "left"}
     layout = {
@@ -47,6 +47,11 @@ def labelled_curves(
     }
     layers = [Steps(steps, *parts) for parts in zip(curves, last_entry, names, strict=True)]
     return Drawing(traces, layout, layers, height=_HEIGHT)
+
+
+def _dash(index: int) -> str:
+    """Curves that must share a colour differ in their stroke."""
+    return "solid" if index < COLORS else "dot"
 
 
 def _range(values: FloatArray, limit: float) -> tuple[float, float]:

@@ -16,13 +16,21 @@ from numpy.typing import ArrayLike
 
 from fsdash.codec import Tree
 
-INK, MUTED, GRID, PAPER = "var(--ink)", "var(--muted)", "var(--grid)", "var(--paper)"
-DATA, FIT, BAND = "var(--data)", "var(--fit)", "var(--band)"
+INK, MUTED, PAPER = "var(--ink)", "var(--muted)", "var(--paper)"
+DATA, CROWD, FIT, BAND = "var(--data)", "var(--crowd)", "var(--fit)", "var(--band)"
 EVENT, EVENT_BAND = "var(--event)", "var(--event-band)"
-PALETTE = tuple(f"var(--c{k})" for k in range(1, 9))
-"""For curves and groups. None of them is the selection's colour."""
+COLORS = 8  # for curves and groups
 
 Units = Sequence[int]
+
+
+def nth_color(index: int) -> str:
+    """The colour of a curve or a group, which is never the selection's."""
+    return f"var(--c{index % COLORS + 1})"
+
+
+def shorten(text: str, most: int) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"
 
 
 def escape(text: object) -> str:
@@ -50,7 +58,7 @@ class Points(Layer):
     x: ArrayLike
     y: ArrayLike
     units: ArrayLike | None = None  # by default 1, 2, ...; 0 for a mark that is no unit
-    color: str | Sequence[str] = DATA
+    color: str = DATA
     size: float = 2.5  # radius in pixels
     symbol: Literal["circle", "ring", "square", "star", "stem"] = "circle"  # a stem rises from 0
     quiet: bool = False  # drawn only when selected or hovered
@@ -171,6 +179,12 @@ def line(x: ArrayLike, y: ArrayLike, name: str = "", color: str = INK, **style: 
     }
 
 
+def key(name: str, color: str, symbol: str = "circle") -> Tree:
+    """An entry in the legend, for marks that no single trace draws."""
+    marker = {"symbol": symbol, "color": color, "size": 8}
+    return line([np.nan], [np.nan], name) | {"mode": "markers", "marker": marker}
+
+
 def band(
     x: ArrayLike, low: ArrayLike, high: ArrayLike, name: str = "", color: str = BAND
 ) -> list[Tree]:
@@ -195,37 +209,37 @@ def on(axes: tuple[str, str], *traces: Tree) -> list[Tree]:
 
 
 def facets(
-    titles: Sequence[str],
-    columns: int,
-    x: Tree | None = None,
-    gap: tuple[float, float] = (0.08, 0.14),
+    titles: Sequence[str], columns: int, x: Tree | None = None, gap: tuple[int, int] = (52, 26)
 ) -> tuple[Tree, list[tuple[str, str]]]:
-    """A layout of titled subplots in rows, and each one's axes. Given `x`, they share that axis."""
-    rows = -(-len(titles) // columns)
-    width, height = (1 + gap[0]) / columns, (1 + gap[1]) / rows
-    layout: Tree = {"annotations": [], "margin": {"t": 18}}
-    pairs = []
-    for k, title in enumerate(titles):
-        suffix = str(k + 1) if k else ""
-        left, top = k % columns * width, 1 - k // columns * height
-        across: Tree = {"domain": [left, min(left + width - gap[0], 1)], "anchor": f"y{suffix}"}
-        if columns > 2:
-            across["nticks"] = 4
+    """A layout of titled subplots in rows, and each one's axes. Given `x`, they share that axis.
+
+    The gaps hold text, so they are in pixels, and the browser works out the domains.
+    """
+    grid = {"count": len(titles), "columns": columns, "gap": gap}
+    layout: Tree = {"facets": grid, "annotations": [], "margin": {"t": 18, "l": 48}}
+    pairs = [subplot(k) for k in range(len(titles))]
+    for k, (title, axes) in enumerate(zip(titles, pairs, strict=True)):
+        across, up = axis_keys(axes)
+        layout[across], layout[up] = {"anchor": axes[1]}, {"anchor": axes[0]}
         if x is not None:
             inner = {} if k + columns >= len(titles) else {"showticklabels": False, "title": {}}
-            across |= x | inner | ({"matches": "x"} if k else {})
-        layout[f"xaxis{suffix}"] = across
-        layout[f"yaxis{suffix}"] = {
-            "domain": [max(top - height + gap[1], 0), top],
-            "anchor": f"x{suffix}",
-            "nticks": 5 if rows < 3 else 3,
-        }
-        corner = {"x": left, "y": top, "xanchor": "left", "yanchor": "bottom"}
-        layout["annotations"].append(
-            {"text": escape(title), "xref": "paper", "yref": "paper", **corner}
-        )
-        pairs.append((f"x{suffix}", f"y{suffix}"))
+            layout[across] |= x | inner | ({"matches": "x"} if k else {})
+        frame = {"xref": f"{axes[0]} domain", "yref": f"{axes[1]} domain"}
+        corner = {"x": 0, "y": 1, "xanchor": "left", "yanchor": "bottom"}
+        if title:
+            layout["annotations"].append({"text": escape(title), **frame, **corner})
     return layout, pairs
+
+
+def subplot(index: int) -> tuple[str, str]:
+    """Plotly's names for the axes of a subplot: x and y, then x2 and y2, and so on."""
+    suffix = str(index + 1) if index else ""
+    return f"x{suffix}", f"y{suffix}"
+
+
+def axis_keys(axes: tuple[str, str]) -> tuple[str, str]:
+    """Where a layout holds a subplot's axes."""
+    return f"xaxis{axes[0][1:]}", f"yaxis{axes[1][1:]}"
 
 
 def typed(values: ArrayLike) -> Tree:

@@ -4,7 +4,7 @@ A panel is a module in `fsdash.web.panels` with a `PANEL`; the module's name is 
 It turns a Scene into a Drawing, and knows no other panel and nothing of the selection.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from importlib import import_module
@@ -15,9 +15,10 @@ from numpy.typing import NDArray
 
 from fsdash.codec import Tree
 from fsdash.intake import Dataset
+from fsdash.methods import INTERVENTIONS
 from fsdash.methods.result import Result
 from fsdash.search.path import SearchPath
-from fsdash.web.drawing import Drawing, axis
+from fsdash.web.drawing import Control, Drawing, axis
 
 STEP_AXIS = axis("Subset size m")
 _DAY = 86_400_000  # milliseconds
@@ -56,7 +57,11 @@ class Scene:
 
     @property
     def time_axis(self) -> Tree:
-        return axis("Unit") if self.data.dates is None else _DATE_AXIS
+        """The axis of `x`, over the same range in every plot."""
+        x = self.x
+        room = max(x[1] - x[0], (x[-1] - x[0]) / 100) * 0.75
+        kind = axis("Unit") if self.data.dates is None else _DATE_AXIS
+        return kind | {"range": [str(x[0] - room), str(x[-1] + room)]}
 
     @property
     def step_axis(self) -> Tree:
@@ -69,6 +74,14 @@ class Scene:
         value = self.settings.get(name)
         return value if type(value) is int and low <= value <= high else default
 
+    def page(self, setting: str, names: Sequence[str], size: int) -> tuple[slice, list[Control]]:
+        """The part of a long list that is on show, and a menu if there are other parts."""
+        pages = [slice(k, k + size) for k in range(0, len(names), size)]
+        chosen = self.setting(setting, 0, len(pages) - 1, 0)
+        spans = [" to ".join(dict.fromkeys([names[p][0], names[p][-1]])) for p in pages]
+        menu = Control(setting, "Show", chosen, list(enumerate(spans)))
+        return pages[chosen], [menu] if len(pages) > 1 else []
+
 
 def always(result: Result) -> bool:
     return True
@@ -76,6 +89,15 @@ def always(result: Result) -> bool:
 
 def has_search(result: Result) -> bool:
     return result.search is not None
+
+
+def is_refit(result: Result) -> bool:
+    return any(result.options.get(name) for name in INTERVENTIONS)
+
+
+def measure(result: Result) -> str:
+    """What the search ranks units by: of several columns together, a distance."""
+    return "Distance" if "columns" in result.options else "Residual"
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,10 @@ from numpy.typing import ArrayLike
 
 from fsdash.codec import Tree
 from fsdash.search.starts import Starts
-from fsdash.web.drawing import PALETTE, Drawing, Layer, Units, axis, band
+from fsdash.web.drawing import Drawing, Layer, Units, axis, band, nth_color
 from fsdash.web.panel import STEP_AXIS
 
-HINT = "Drag over a peak to select the units that those searches hold."
-HEIGHT = 300
+HINT = "One line per search. Each peak is a group: drag over it to select its units."
 
 
 @dataclass(frozen=True)
@@ -31,17 +30,13 @@ class Curves(Layer):
     flagged: Units = ()
 
 
-def group_color(index: int) -> str:
-    return PALETTE[index % len(PALETTE)]
-
-
 def draw_starts(tree: Tree, title: str, named: Mapping[int, tuple[str, Tree]]) -> Drawing:
     """`named` gives the peaks to label, each with its name, by the index of its colour."""
     starts, envelopes = Starts(**tree["searches"]), tree["envelopes"]
     steps, flips = starts.steps, starts.flips.astype("<u2").view(np.uint8)
     # An exact fit has no value, and a singular subset one beyond every scale.
     curves = np.minimum(starts.curves, np.float32(1e6))
-    peaks = [(group_color(index), peak["units"]) for index, (_, peak) in named.items()]
+    peaks = [(nth_color(index), peak["units"]) for index, (_, peak) in named.items()]
     layer = Curves(
         steps, curves, starts.units, starts.owned, starts.joins, flips, starts.ends, peaks
     )
@@ -56,13 +51,13 @@ def draw_starts(tree: Tree, title: str, named: Mapping[int, tuple[str, Tree]]) -
                 "y": peak["height"],
                 "xanchor": "right" if peak["step"] > 0.9 * steps[-1] else "center",
                 "yanchor": "bottom",
-                "font": {"color": group_color(index)},
+                "font": {"color": nth_color(index)},
             }
             for index, (name, peak) in named.items()
         ],
     }
-    traces = band(steps, envelopes["0.01"], envelopes["0.99"], "One group, 1% to 99%")
-    return Drawing(traces, layout, [layer], height=HEIGHT)
+    traces = band(steps, envelopes["0.01"], envelopes["0.99"], "If one group: 1% to 99%")
+    return Drawing(traces, layout, [layer], height=260)
 
 
 def _range(tree: Tree, starts: Starts, peaks: list[float]) -> tuple[float, float]:

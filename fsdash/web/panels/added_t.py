@@ -7,7 +7,7 @@ import numpy as np
 from fsdash.codec import Tree
 from fsdash.methods.wording import listing
 from fsdash.web.curves import labelled_curves
-from fsdash.web.drawing import Control, Drawing
+from fsdash.web.drawing import Drawing
 from fsdash.web.panel import Panel, Scene
 
 _PER_PAGE = 12
@@ -16,14 +16,10 @@ _PER_PAGE = 12
 def draw(scene: Scene) -> Drawing:
     view = scene.views["added_t"]
     terms = view["terms"]
-    pages = [slice(k, k + _PER_PAGE) for k in range(0, len(terms), _PER_PAGE)]
-    page = scene.setting("term_page", 0, len(pages) - 1, 0)
-    shown = pages[page]
+    shown, controls = scene.page("term_page", terms, _PER_PAGE)
     drawing = labelled_curves(
         view["steps"], view["t"][shown], view["last_entry"][shown], terms[shown], view["band"], "t"
     )
-    choices = [(k, f"{terms[part][0]} to {terms[part][-1]}") for k, part in enumerate(pages)]
-    controls = [Control("term_page", "Show", page, choices)] if len(pages) > 1 else []
     return replace(drawing, text=_finding(view), controls=controls)
 
 
@@ -34,7 +30,7 @@ def _finding(view: Tree) -> str:
     outside = (np.abs(view["t"]) > view["band"])[:, steps >= 0.9 * steps[-1]]
     groups = {
         "Needed": outside.all(1),
-        "Hanging on the last units": outside.any(1) & ~outside.all(1),
+        "Depends on the last units": outside.any(1) & ~outside.all(1),
         "Not needed, given the others": ~outside.any(1),
     }
     return " ".join(

@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from fsdash.codec import Tree
 from fsdash.methods.agreement import agreement
 from fsdash.methods.result import EVENT_KINDS, Event
 from fsdash.methods.wording import span
-from fsdash.web.drawing import EVENT, MUTED, Boxes, Drawing, Layer, Points, line
+from fsdash.web.drawing import EVENT, MUTED, Boxes, Drawing, Layer, Points, key, line
 from fsdash.web.panel import Panel, Scene
 
 _ROWS = {  # view: its row's name, and its name in a sentence
@@ -22,17 +21,15 @@ def draw(scene: Scene) -> Drawing:
     layers = [
         layer for row, found in enumerate(events.values()) for layer in _row(scene, -row, found)
     ]
-    traces = [_key("Passing", "circle"), _key("Lasting, from here", "square")]
+    traces = [key("Passing event", EVENT), key("Start of a lasting change", EVENT, "square")]
     traces += [line(x[[0, -1]], [-row, -row], color=MUTED, width=0.6) for row in range(len(_ROWS))]
-    half = (x[1] - x[0]) / 2
     layout = {
-        "xaxis": scene.time_axis | {"range": [str(x[0] - 2 * half), str(x[-1] + 2 * half)]},
+        "xaxis": scene.time_axis,
         "yaxis": {
             "tickvals": [-row for row in range(len(_ROWS))],
             "ticktext": [name for name, _ in _ROWS.values()],
             "range": [0.5 - len(_ROWS), 0.5],
             "showgrid": False,
-            "zeroline": False,
             "fixedrange": True,
         },
         "margin": {"l": 100},
@@ -62,11 +59,6 @@ def _row(scene: Scene, height: float, events: list[Event]) -> list[Layer]:
         brushable=False,
     )
     return [*layers, boxes]
-
-
-def _key(name: str, symbol: str) -> Tree:
-    marker = {"symbol": symbol, "color": EVENT, "size": 8}
-    return line([], [], name) | {"x": [None], "y": [None]} | {"mode": "markers", "marker": marker}
 
 
 PANEL = Panel(

@@ -24,6 +24,7 @@ from fsdash.web.drawing import (
     escape,
     line,
     on,
+    shorten,
 )
 from fsdash.web.models import CP, adoption, band_of, chosen_model, model_name, reading
 from fsdash.web.panel import Panel, Scene
@@ -97,9 +98,8 @@ def _sizes(scene: Scene, view: Tree, chosen: int) -> tuple[list[int], list[Contr
     usual = suggested - 1 if suggested - 1 <= wanted < suggested - 1 + _PANES else wanted - 1
     first = scene.setting("first_size", 0, last, min(max(usual, 0), last))
     choices = [(k, f"{sizes[k]} to {sizes[k : k + _PANES][-1]}") for k in range(last + 1)]
-    return sizes[first : first + _PANES], [Control("first_size", "p =", first, choices)] * (
-        last > 0
-    )
+    controls = [Control("first_size", "p =", first, choices)] if last else []
+    return sizes[first : first + _PANES], controls
 
 
 def _arrange(
@@ -211,12 +211,12 @@ def _layout(
     late = _height(view["cp"][list(places)][:, view["steps"] >= view["central"][0]])
     every = np.concatenate([late.ravel(), *bands.values()])
     room = 0.05 * np.ptp(every) + 0.05
-    shapes = [_rectangle(pane.left, pane.right, "paper", (0, 1), "var(--page)") for pane in panes]
+    shapes = [_rectangle(pane.left, pane.right, "paper", (0, 1), "var(--pane)") for pane in panes]
     if chosen in places:
         x = places[chosen]
         shapes.append(_rectangle(x - 0.5, x + 0.5, "paper", (0, 1), "var(--accent-soft)"))
     shapes += [_rectangle(pane.left, pane.right, "y", bands[pane.p], BAND) for pane in panes]
-    labels = [t if len(t) <= _LONGEST_LABEL else t[: _LONGEST_LABEL - 1] + "…" for t in rows]
+    labels = [shorten(term, _LONGEST_LABEL) for term in rows]
     split = _ROW * len(rows) / (_PLOT + _ROW * len(rows))
     ticks = _spaced_ticks(np.ptp(every))
     heading = {"yref": "paper", "y": 1, "yanchor": "bottom"}

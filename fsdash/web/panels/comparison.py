@@ -2,10 +2,10 @@
 
 from fsdash.codec import plain
 from fsdash.methods import INTERVENTIONS
-from fsdash.methods.result import EVENT_KINDS, Result
+from fsdash.methods.result import EVENT_KINDS
 from fsdash.methods.wording import amount, name_units, span
 from fsdash.web.drawing import Action, Drawing, Table
-from fsdash.web.panel import Panel, Scene
+from fsdash.web.panel import Panel, Scene, is_refit
 
 _PER_TABLE = 5
 
@@ -42,15 +42,11 @@ def _changes(scene: Scene) -> str:
     return " ".join(sentences)
 
 
-def _is_refit(result: Result) -> bool:
-    return any(result.options.get(name) for name in INTERVENTIONS)
-
-
 PANEL = Panel(
     "Before and after",
     "What your changes did to the estimates.",
     draw,
     views=("before",),
     wide=True,
-    applies=_is_refit,
+    applies=is_refit,
 )

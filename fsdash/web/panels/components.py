@@ -13,7 +13,7 @@ _TITLES = {
 }
 _OVER_DATA = ("trend", "cleaned")
 _RELATIVE = ("seasonal", "cycle", "regression")
-_ROW = 135  # pixels
+_ROW = 125  # pixels
 
 
 def draw(scene: Scene) -> Drawing:
@@ -21,7 +21,7 @@ def draw(scene: Scene) -> Drawing:
     names = [name for name in _TITLES if view[name] is not None]
     titles = [_TITLES[name] + ", %" * (view["percent"] and name in _RELATIVE) for name in names]
     height = max(_ROW * -(-len(names) // 2), 180)
-    layout, subplots = facets(titles, 2, scene.time_axis, (0.06, 30 / height))
+    layout, subplots = facets(titles, 2, scene.time_axis)
     traces, layers = [], []
     for name, axes in zip(names, subplots, strict=True):
         if name in _OVER_DATA:

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fsdash.web.drawing import Drawing, Lines, axis, escape, rule
+from fsdash.web.drawing import Drawing, Lines, axis, escape, rule, shorten
 from fsdash.web.panel import Panel, Scene
-from fsdash.web.starts import HEIGHT
 
 _LONGEST_NAME = 20
 
@@ -24,7 +23,10 @@ def draw(scene: Scene) -> Drawing:
     places = np.arange(len(names))
     low, high = float(np.nanmin(parts)), float(np.nanmax(parts))
     room = 0.14 * (high - low)  # for the shares
-    ticks = {"tickvals": places, "ticktext": [escape(name[:_LONGEST_NAME]) for name in names]}
+    ticks = {
+        "tickvals": places,
+        "ticktext": [escape(shorten(name, _LONGEST_NAME)) for name in names],
+    }
     is_crowded = len(names) * (2 + min(max(map(len, names)), _LONGEST_NAME)) > 90
     layout = {
         "xaxis": ticks | {"range": [-0.3, len(names) - 0.7], "tickangle": 30 * is_crowded},
@@ -32,14 +34,11 @@ def draw(scene: Scene) -> Drawing:
         "shapes": [rule(0)],
         "margin": {"b": 56, "r": 30} if is_crowded else {},
     }
-    height = HEIGHT if result.method == "multivariate" else 200  # as tall as its neighbour
-    return Drawing(
-        layout=layout, layers=[Profiles(places, parts.T, result.outliers)], height=height
-    )
+    return Drawing(layout=layout, layers=[Profiles(places, parts.T, result.outliers)])
 
 
 PANEL = Panel(
     "Contributions",
-    "Each column's share in the selection (top) and the outliers (bottom).",
+    "One line per unit. A percentage is that column's share of the distance.",
     draw,
 )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fsdash.web.drawing import FIT, Control, Drawing, Steps, band, line
+from fsdash.web.drawing import CROWD, FIT, Control, Drawing, Steps, band, line
 from fsdash.web.models import CP, band_of, chosen_model, model_name
 from fsdash.web.panel import STEP_AXIS, Panel, Scene
 
@@ -22,10 +22,11 @@ def draw(scene: Scene) -> Drawing:
     traces = [
         *band(steps, low, high, "2.5% to 97.5%"),
         *(
-            line(steps, cp[i], "" if k else f"others with p = {p}", "var(--member)", width=1)
+            line(steps, cp[i], "" if k else f"Others with p = {p}", CROWD, width=1)
+            | {"opacity": 0.45}
             for k, i in enumerate(rivals)
         ),
-        line(steps, cp[chosen], "this model", FIT, width=2),
+        line(steps, cp[chosen], "This model", FIT, width=2),
     ]
     settled = np.array([low, high, cp[chosen]])[:, steps >= (steps[0] + 3 * steps[-1]) / 4]
     room = 0.2 * np.ptp(settled) + 0.5
@@ -40,7 +41,7 @@ def draw(scene: Scene) -> Drawing:
         [Steps(steps, cp[chosen], view["last_entry"][chosen], "Cp")],
         text=" ".join(notes),
         controls=[Control("model", "Model", chosen, choices)],
-        height=300,
+        height=240,
     )
 
 

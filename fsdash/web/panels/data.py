@@ -18,7 +18,7 @@ def draw(scene: Scene) -> Drawing:
         sentences.append(f"The first {count:,} rows and {len(names)} columns are shown.")
     header = ["Unit" if data.dates is None else "Period", *names]
     table = Table(header, rows, [[unit] for unit in range(1, count + 1)])
-    return Drawing(text=" ".join(sentences), tables=[table], grid=True, height=560)
+    return Drawing(text=" ".join(sentences), tables=[table], grid=True, height=320)
 
 
 PANEL = Panel(

@@ -21,10 +21,11 @@ class Membership(Layer):
 
 
 def draw(scene: Scene) -> Drawing:
-    rows = scene.time_axis if scene.data.frequency else axis("Unit")
-    y = scene.x if scene.data.frequency else range(1, len(scene.data) + 1)
+    count = len(scene.data)
+    rows = scene.time_axis if scene.data.frequency else axis("Unit", range=[0.5, count + 0.5])
+    y = scene.x if scene.data.frequency else range(1, count + 1)
     layout = {"xaxis": scene.step_axis | {"showgrid": False}, "yaxis": rows | {"showgrid": False}}
-    layout["margin"] = {"l": 72 if scene.data.frequency not in ("Y", "Q", "M", None) else 58}
+    layout["margin"] = {"l": 72 if scene.data.frequency not in ("Y", "Q", "M", None) else 54}
     return Drawing(layout=layout, layers=[Membership(scene.path.steps[[0, -1]], y)])
 
 

@@ -1,6 +1,6 @@
 """The events and near misses, as rows to click."""
 
-from fsdash.methods.result import EVENT_KINDS, Event
+from fsdash.methods.result import EVENT_KINDS, Event, Result
 from fsdash.methods.wording import amount, span
 from fsdash.web.drawing import Drawing, Table
 from fsdash.web.panel import Panel, Scene
@@ -11,7 +11,7 @@ _MOST_ROWS = 500
 def draw(scene: Scene) -> Drawing:
     result = scene.result
     tables = [
-        _table(events[:_MOST_ROWS], result.labels, caption)
+        _table(events[:_MOST_ROWS], result, caption)
         for caption, events in (("", result.events), ("Near misses", result.near_misses))
         if events
     ]
@@ -21,11 +21,11 @@ def draw(scene: Scene) -> Drawing:
     return Drawing(text=text, tables=tables)
 
 
-def _table(events: list[Event], labels: list[str], caption: str) -> Table:
+def _table(events: list[Event], result: Result, caption: str) -> Table:
     with_intervals = any(event.interval for event in events)
     rows = [
         [
-            ("" if event.end else "from ") + span(labels, event.start, event.end),
+            ("" if event.end else "from ") + span(result.labels, event.start, event.end),
             EVENT_KINDS[event.kind],
             event.effect or amount(event.size),
             *([event.interval] if with_intervals else []),
@@ -33,7 +33,8 @@ def _table(events: list[Event], labels: list[str], caption: str) -> Table:
         ]
         for event in events
     ]
-    header = ["Where", "What", "Size", *(["95% interval"] if with_intervals else []), "t"]
+    strength = "Distance" if result.method == "multivariate" else "t"
+    header = ["Where", "What", "Size", *(["95% interval"] if with_intervals else []), strength]
     return Table(header, rows, [event.units for event in events], caption)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fsdash.methods.wording import amount
-from fsdash.web.drawing import DATA, FIT, Drawing, Points, band, line
+from fsdash.web.drawing import DATA, FIT, Drawing, Points, axis, band, line
 from fsdash.web.panel import Panel, Scene
 
 _HORIZONS_SHOWN = 3  # of the past
@@ -28,7 +28,11 @@ def draw(scene: Scene) -> Drawing:
     low, high = forecast["low_95"][0], forecast["high_95"][0]
     text = f"Next: {amount(median[0], 4)} (95%: {amount(low, 4)} to {amount(high, 4)})."
     layers = [Points(x, observed, units, size=1.8)]
-    return Drawing(traces, {"xaxis": scene.time_axis}, layers, text, height=170)
+    layout = {
+        "xaxis": scene.time_axis | {"range": None},
+        "yaxis": axis(scene.result.options["column"] or ""),
+    }
+    return Drawing(traces, layout, layers, text, height=160)
 
 
 PANEL = Panel(

@@ -31,12 +31,12 @@ def _number(value: float, places: int) -> str:
 
 
 def _tested(test: Tree) -> str:
-    return _number(test["statistic"], 2) + " *" * (test["p_value"] < 0.05)
+    return "* " * (test["p_value"] < 0.05) + _number(test["statistic"], 2)
 
 
 PANEL = Panel(
     "Saturation: fit and diagnostics",
-    "Lower AIC and BIC are better. * fails at 5%.",
+    "Lower AIC and BIC are better. * marks a test failed at 5%.",
     draw,
     views=("goodness",),
 )

@@ -4,7 +4,7 @@ import numpy as np
 
 from fsdash.web.drawing import Drawing
 from fsdash.web.panel import Panel, Scene
-from fsdash.web.stems import stem_rows
+from fsdash.web.stems import stems
 
 _TITLES = {"additive": "Impulses (one-off outliers)", "level_shift": "Steps (level shifts)"}
 
@@ -17,12 +17,12 @@ def draw(scene: Scene) -> Drawing:
         for kind, t in result.extras["t"].items()
     }
     critical = result.extras["critical"]
-    return stem_rows(scene, rows, (-critical, critical))
+    return stems(scene, rows, (-critical, critical))
 
 
 PANEL = Panel(
     "Saturation: t values",
-    "Purple indicators were kept. Dotted lines mark the critical t.",
+    "An event is tried at each date. Those kept are purple.",
     draw,
     views=("saturation",),
 )

@@ -8,7 +8,7 @@ from fsdash.methods import INTERVENTIONS
 from fsdash.methods.result import EVENT_KINDS, Result
 from fsdash.methods.wording import amount, span
 from fsdash.web.drawing import Action, Drawing, Table
-from fsdash.web.panel import Panel, Scene
+from fsdash.web.panel import Panel, Scene, is_refit
 
 _SYSTEM_TESTS = {"autocorrelation": "Autocorrelation", "normality": "Normality", "arch": "ARCH"}
 _RESIDUALS = {
@@ -20,9 +20,9 @@ _RESIDUALS = {
     "normality": "Normality",
 }
 _RESTRICTIONS = {
-    "stationarity": "It is stationary",
-    "weak_exogeneity": "It is weakly exogenous",
-    "unit_vector": "It only adjusts (unit vector in α)",
+    "stationarity": "Is stationary",
+    "weak_exogeneity": "Is weakly exogenous",
+    "unit_vector": "Has a unit vector in α",
 }
 
 Cell = Callable[[Callable[[Tree], object]], str]
@@ -31,8 +31,7 @@ Cell = Callable[[Callable[[Tree], object]], str]
 
 def draw(scene: Scene) -> Drawing:
     result, names = scene.result, scene.result.options["columns"]
-    is_refit = any(result.options[name] for name in INTERVENTIONS)
-    fits = [scene.views["before"].details] * is_refit + [result.details]
+    fits = [scene.views["before"].details] * is_refit(result) + [result.details]
 
     def cell(read: Callable[[Tree], object]) -> str:
         return " → ".join(_shown(read(fit)) for fit in fits).replace(" ", "\N{NO-BREAK SPACE}")
@@ -47,10 +46,10 @@ def draw(scene: Scene) -> Drawing:
         tables.append(_series_table(cell, names, _RESTRICTIONS, "Hypotheses on each series"))
     if result.events or result.options["treat"]:
         tables.append(_dummy_table(result))
-    text = "Each cell reads before → after the dummies." if is_refit else ""
-    if result.events and not is_refit:
+    text = "Each cell reads before → after the dummies." if is_refit(result) else ""
+    if result.events and not is_refit(result):
         text = "These figures include the outliers. Treat them as dummies to see what changes."
-    return Drawing(text=text, tables=tables, actions=_actions(result, is_refit), height=1200)
+    return Drawing(text=text, tables=tables, actions=_actions(result), height=1200)
 
 
 def _shown(value: object) -> str:
@@ -58,7 +57,8 @@ def _shown(value: object) -> str:
         return amount(value) if isinstance(value, float) else str(value)
     if math.isnan(value["statistic"]):
         return "too few rows"
-    return f"{value['statistic']:,.1f} [{value['p_value']:.3f}]"
+    p_value = "<0.001" if value["p_value"] < 0.001 else f"{value['p_value']:.3f}"
+    return f"{value['statistic']:,.1f} [{p_value}]"
 
 
 def _rank_table(cell: Cell, p: int) -> Table:
@@ -115,12 +115,12 @@ def _dummy_table(result: Result) -> Table:
     return Table(["Where", "What", "Status"], rows, members, "Events")
 
 
-def _actions(result: Result, is_refit: bool) -> list[Action]:
+def _actions(result: Result) -> list[Action]:
     found = [{"kind": e.kind, "start": e.start, "end": e.end} for e in result.events]
     same_model = {name: result.options[name] for name in ("rank", "lags")}
     treat = Action("Treat as dummies", same_model | {"treat": [*result.options["treat"], *found]})
     restore = Action("Back to the original fit", dict.fromkeys(INTERVENTIONS))
-    return [treat] * bool(found) + [restore] * is_refit
+    return [treat] * bool(found) + [restore] * is_refit(result)
 
 
 PANEL = Panel(

@@ -4,8 +4,8 @@ import numpy as np
 
 from fsdash.arrays import FloatArray
 from fsdash.codec import Tree
-from fsdash.web.drawing import FIT, Control, Drawing, Steps, facets, line, on
-from fsdash.web.panel import Panel, Scene, has_search
+from fsdash.web.drawing import FIT, Drawing, Steps, axis_keys, facets, line, on
+from fsdash.web.panel import Panel, Scene
 
 _PER_PAGE = 12
 
@@ -13,21 +13,18 @@ _PER_PAGE = 12
 def draw(scene: Scene) -> Drawing:
     path = scene.path
     every = list(path.parameters)
-    pages = [every[k : k + _PER_PAGE] for k in range(0, len(every), _PER_PAGE)]
-    page = scene.setting("parameter_page", 0, len(pages) - 1, 0)
-    names = pages[page]
+    shown, controls = scene.page("parameter_page", every, _PER_PAGE)
+    names = every[shown]
     columns = {1: 1, 2: 1, 3: 1, 4: 2}.get(len(names), 3)
     rows = -(-len(names) // columns)
     height = max(200, 72 * rows)
-    layout, subplots = facets(names, columns, scene.step_axis, (0.1, 24 / height))
+    layout, subplots = facets(names, columns, scene.step_axis, (52, 22))
     traces, layers = [], []
     for name, axes in zip(names, subplots, strict=True):
         values = path.parameters[name]
         traces += on(axes, line(path.steps, values, color=FIT))
         layers.append(Steps(path.steps, values, name=name, axes=axes))
-        layout[axes[1].replace("y", "yaxis")] |= _range(values[path.steps >= path.steps[-1] / 3])
-    choices = [(k, f"{shown[0]} to {shown[-1]}") for k, shown in enumerate(pages)]
-    controls = [Control("parameter_page", "Show", page, choices)] if len(pages) > 1 else []
+        layout[axis_keys(axes)[1]] |= _range(values[path.steps >= path.steps[-1] / 3])
     return Drawing(traces, layout, layers, controls=controls, height=height)
 
 
@@ -45,5 +42,5 @@ PANEL = Panel(
     "A jump near the end shows which units move an estimate.",
     draw,
     settings=("parameter_page",),
-    applies=lambda result: has_search(result) and bool(result.search and result.search.parameters),
+    applies=lambda result: bool(result.search and result.search.parameters),
 )

@@ -2,7 +2,7 @@
 
 from fsdash.web.drawing import Drawing
 from fsdash.web.panel import Panel, Scene
-from fsdash.web.stems import stem_rows
+from fsdash.web.stems import stems
 
 
 def draw(scene: Scene) -> Drawing:
@@ -11,12 +11,12 @@ def draw(scene: Scene) -> Drawing:
     for name, run in (("Standard sampler", details["standard"]), ("Adaptive sampler", details)):
         title = name if run["convergence"]["converged"] else f"{name} (did not converge)"
         rows[title] = (run["probability"], run["probability"] > 0.5)
-    return stem_rows(scene, rows, [0.5], {"range": [-0.06, 1.1], "tickvals": [0, 0.5, 1]})
+    return stems(scene, rows, [0.5], {"range": [-0.06, 1.1], "tickvals": [0, 0.5, 1]})
 
 
 PANEL = Panel(
     "Probability of an outlier",
-    "The adaptive sampler also sees inside a patch.",
+    "By Gibbs sampling. The adaptive one also sees inside a run of outliers.",
     draw,
     views=("patches",),
 )

@@ -3,9 +3,8 @@
 import numpy as np
 
 from fsdash.methods.wording import amount
-from fsdash.web.drawing import Drawing, Points, Table, axis, line
+from fsdash.web.drawing import Drawing, Points, Table, axis, line, nth_color
 from fsdash.web.panel import Panel, Scene
-from fsdash.web.starts import HEIGHT, group_color
 
 _MOST_TERMS = 4
 
@@ -20,7 +19,7 @@ def draw(scene: Scene) -> Drawing:
         held = x[np.array(peak["units"]) - 1]
         ends = np.array([held.min(), held.max()])
         heights = np.polynomial.polynomial.polyval(ends, peak["coefficients"])
-        traces.append(line(ends, heights, str(index + 1), group_color(index)))
+        traces.append(line(ends, heights, f"Peak {index + 1}", nth_color(index)))
     layout = {
         "xaxis": axis(terms[0] if is_simple else "Fitted value"),
         "yaxis": axis(extras["response_name"]),
@@ -36,7 +35,6 @@ def draw(scene: Scene) -> Drawing:
         [Points(x, y, size=2)],
         text="" if peaks else "No peak stands out: there is no sign of a second line.",
         tables=[Table(header, rows, [peak["units"] for peak in peaks])] if peaks else [],
-        height=HEIGHT,
     )
 
 
@@ -45,4 +43,5 @@ PANEL = Panel(
     "Peaks with different coefficients are different groups. Click a row.",
     draw,
     views=("random_starts",),
+    wide=True,
 )

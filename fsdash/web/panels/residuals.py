@@ -5,8 +5,20 @@ import numpy as np
 from fsdash import methods
 from fsdash.arrays import FloatArray
 from fsdash.codec import Tree
-from fsdash.web.drawing import EVENT, FIT, INK, MUTED, Control, Drawing, Steps, band, line
-from fsdash.web.panel import Panel, Scene, has_search
+from fsdash.web.drawing import (
+    EVENT,
+    FIT,
+    INK,
+    MUTED,
+    PAPER,
+    Control,
+    Drawing,
+    Steps,
+    axis,
+    band,
+    line,
+)
+from fsdash.web.panel import Panel, Scene, has_search, measure
 
 
 def draw(scene: Scene) -> Drawing:
@@ -23,26 +35,23 @@ def draw(scene: Scene) -> Drawing:
         line(steps, path.max_inside, "Largest inside", FIT, width=1.1),
         line(steps, path.min_outside, "Smallest outside", INK, width=1.7),
     ]
-    layout: Tree = {"xaxis": scene.step_axis, "yaxis": {"range": _range(scene, envelopes)}}
+    y_axis = axis(measure(scene.result), range=_range(scene, envelopes))
+    layout: Tree = {"xaxis": scene.step_axis, "yaxis": y_axis}
     if path.signal is not None:
-        place = {"x0": path.signal, "x1": path.signal, "yref": "paper", "y0": 0, "y1": 1}
-        layout["shapes"] = [
-            {"type": "line", **place, "line": {"color": EVENT, "width": 1, "dash": "dash"}}
-        ]
-        corner = {
-            "x": path.signal,
-            "xanchor": "right",
-            "yref": "paper",
-            "y": 1,
-            "yanchor": "top",
-            "xshift": -6,
-        }
-        layout["annotations"] = [
-            {"text": f"signal at m = {path.signal}", "font": {"color": EVENT}, **corner}
-        ]
+        layout |= _signal(path.signal)
     # At the last step nobody is outside, so the last unit to enter is marked on the other curve.
     marked = np.append(path.min_outside[:-1], path.max_inside[-1])
     return Drawing(traces, layout, [Steps(steps, marked)], controls=controls)
+
+
+def _signal(step: int) -> Tree:
+    place = {"x0": step, "x1": step, "yref": "paper", "y0": 0, "y1": 1}
+    corner = {"x": step, "xanchor": "right", "xshift": -8, "yref": "paper", "y": 1}
+    label = {"text": f"signal at m = {step}", "font": {"color": EVENT}, "bgcolor": PAPER}
+    return {
+        "shapes": [{"type": "line", **place, "line": {"color": EVENT, "width": 1, "dash": "dash"}}],
+        "annotations": [label | corner | {"yanchor": "top"}],
+    }
 
 
 def _envelope_traces(steps: np.ndarray, envelopes: dict[str, FloatArray]) -> list[Tree]:
@@ -73,7 +82,7 @@ def _range(scene: Scene, envelopes: dict[str, FloatArray]) -> list[float] | None
 
 PANEL = Panel(
     "Min and max residual",
-    "Above the band, the next units to enter are outliers.",
+    "The bold line rises well above the band as outliers enter.",
     draw,
     settings=("sample_size",),
     applies=has_search,

@@ -8,12 +8,13 @@ from numpy.typing import ArrayLike
 
 from fsdash.arrays import FloatArray
 from fsdash.codec import Tree
-from fsdash.web.drawing import Control, Drawing, Points, Units, escape, facets
+from fsdash.web.drawing import Drawing, Points, Units, axis, axis_keys, escape, facets, shorten
 from fsdash.web.panel import Panel, Scene
 
 _PER_PAGE = 9
 _MOST_POINTS = 60_000  # on one page
 _MOST_TICKS = 8
+_ROW_LETTERS = 75  # that fit across the plot
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,27 +29,24 @@ def draw(scene: Scene) -> Drawing:
     result = scene.result
     every, y = result.options["predictors"], result.extras["response"]
     size = min(max(_MOST_POINTS // len(y), 1), _PER_PAGE)
-    pages = [every[k : k + size] for k in range(0, len(every), size)]
-    page = scene.setting("predictor_page", 0, len(pages) - 1, 0)
-    names = pages[page]
+    shown, controls = scene.page("predictor_page", every, size)
+    names = every[shown]
     columns = 2 if len(names) == 4 else min(len(names), 3)
-    height = max(200, 85 * -(-len(names) // columns))
-    layout, subplots = facets(names, columns, gap=(0.025, 36 / height))
+    height = max(200, 100 * -(-len(names) // columns))
+    layout, subplots = facets([""] * len(names), columns, gap=(16, 40))
     layers, fitted = [], scene.path.last_entry > 0
     for k, (name, axes) in enumerate(zip(names, subplots, strict=True)):
         x, levels = _positions(scene.data.frame[name])
-        layout[axes[0].replace("x", "xaxis")] |= _ticks(levels, columns)
-        layout[axes[1].replace("y", "yaxis")] |= {"showticklabels": k % columns == 0}
-        layout[axes[1].replace("y", "yaxis")] |= {"matches": "y"} if k else {}
+        across, up = axis_keys(axes)
+        layout[across] |= axis(shorten(name, _ROW_LETTERS // columns), **_ticks(levels, columns))
+        layout[up] |= {"showticklabels": k % columns == 0} | ({"matches": "y"} if k else {})
         marks: Tree = {"size": 1.5 if len(y) * len(names) > 600 else 2.5, "axes": axes}
         layers.append(
             Scatter(x, y, fitted=fitted, flagged=result.outliers, levels=len(levels), **marks)
         )
     side = {"xref": "paper", "yref": "paper", "x": 0, "y": 0.5, "xshift": -54, "textangle": -90}
     layout["annotations"].append({"text": escape(result.extras["response_name"]), **side})
-    layout["margin"] |= {"l": 54}
-    choices = [(k, " to ".join(dict.fromkeys([p[0], p[-1]]))) for k, p in enumerate(pages)]
-    controls = [Control("predictor_page", "Show", page, choices)] if len(pages) > 1 else []
+    layout["margin"] = {"l": 54}
     return Drawing([], layout, layers, controls=controls, height=height)
 
 
@@ -63,9 +61,9 @@ def _positions(column: pd.Series) -> tuple[FloatArray, list[str]]:
 
 def _ticks(levels: list[str], columns: int) -> Tree:
     if not levels:
-        return {"nticks": 2 + 6 // columns, "tickangle": 0}
+        return {"tickangle": 0}
     shown = range(0, len(levels), -(-len(levels) // _MOST_TICKS))
-    letters = max(75 // (columns * len(shown)), 2)
+    letters = max(_ROW_LETTERS // (columns * len(shown)), 2)
     return {
         "range": [-0.5, len(levels) - 0.5],
         "tickvals": list(shown),

@@ -7,6 +7,7 @@ import numpy as np
 from fsdash.arrays import FloatArray
 from fsdash.codec import Tree
 from fsdash.web.drawing import (
+    CROWD,
     DATA,
     EVENT,
     FIT,
@@ -15,12 +16,15 @@ from fsdash.web.drawing import (
     Drawing,
     Points,
     axis,
+    axis_keys,
     escape,
     line,
+    nth_color,
     on,
+    shorten,
+    subplot,
 )
 from fsdash.web.panel import Panel, Scene
-from fsdash.web.starts import HEIGHT, group_color
 
 _MOST_VARIABLES = 6
 _MOST_MARKS = 120_000
@@ -39,11 +43,11 @@ def draw(scene: Scene) -> Drawing:
     layout: Tree = {"annotations": _row_titles([names[j] for j in shown])}
     traces, layers = [], []
     for k, (column, row) in enumerate(combinations(range(len(shown)), 2)):
-        suffix, pair = str(k + 1) if k else "", [shown[column], shown[row]]
-        axes = f"x{suffix}", f"y{suffix}"
+        axes, pair = subplot(k), [shown[column], shown[row]]
         across, up = _cell(column, row, [names[j] for j in shown])
-        layout[f"xaxis{suffix}"] = across | {"anchor": axes[1]}
-        layout[f"yaxis{suffix}"] = up | {"anchor": axes[0]}
+        x_key, y_key = axis_keys(axes)
+        layout[x_key] = across | {"anchor": axes[1], "range": _range(extras, pair[0])}
+        layout[y_key] = up | {"anchor": axes[0], "range": _range(extras, pair[1])}
         for index, fit in enumerate(extras["fits"]):
             name, color = _style(index, len(extras["fits"]))
             x, y = _ellipse(fit, pair)
@@ -61,7 +65,7 @@ def draw(scene: Scene) -> Drawing:
         ]
     choices = [(k, ", ".join(names[j][:12] for j in chosen)) for k, chosen in enumerate(pages)]
     controls = [Control("variables", "Show", page, choices)] if len(pages) > 1 else []
-    return Drawing(traces, layout, layers, controls=controls, height=HEIGHT)
+    return Drawing(traces, layout, layers, controls=controls, height=300)
 
 
 def _pages(scene: Scene) -> list[list[int]]:
@@ -79,13 +83,13 @@ def _pages(scene: Scene) -> list[list[int]]:
 def _colored_sets(scene: Scene) -> list[tuple[str, np.ndarray]]:
     group, count = scene.result.extras["group"], len(scene.result.extras["fits"])
     is_outlier = np.isin(np.arange(1, len(group) + 1), scene.result.outliers)
-    masks = [(group_color(k) if count > 1 else DATA, group == k + 1) for k in range(count)]
-    masks += [("var(--crowd)", (group == 0) & ~is_outlier), (EVENT, is_outlier)]
+    masks = [(nth_color(k) if count > 1 else DATA, group == k + 1) for k in range(count)]
+    masks += [(CROWD, (group == 0) & ~is_outlier), (EVENT, is_outlier)]
     return [(color, np.flatnonzero(mask) + 1) for color, mask in masks if mask.any()]
 
 
 def _style(index: int, count: int) -> tuple[str, str]:
-    return (f"Group {index + 1}", group_color(index)) if count > 1 else ("99% ellipse", FIT)
+    return (f"Group {index + 1}", nth_color(index)) if count > 1 else ("99% ellipse", FIT)
 
 
 def _cell(column: int, row: int, names: list[str]) -> tuple[Tree, Tree]:
@@ -95,8 +99,8 @@ def _cell(column: int, row: int, names: list[str]) -> tuple[Tree, Tree]:
     left, bottom = column * side, (cells - row) * side
     common = {"nticks": 2 + 6 // cells, "showgrid": cells < 3, "mirror": True, "tickangle": 0}
     across = axis(_short(names[column], cells) * (row == cells), showticklabels=row == cells)
-    is_corner = row == cells and column == 0
-    up = axis(_short(names[row], cells) * is_corner, showticklabels=column == 0)
+    is_named = column == 0 and (row == cells or _fit_sideways(names))
+    up = axis(_short(names[row], cells) * is_named, showticklabels=column == 0)
     return (
         across | common | {"domain": [left, min(left + side - _GAP, 1)]},
         up | common | {"domain": [bottom, min(bottom + side - _GAP, 1)]},
@@ -104,7 +108,9 @@ def _cell(column: int, row: int, names: list[str]) -> tuple[Tree, Tree]:
 
 
 def _row_titles(names: list[str]) -> list[Tree]:
-    """All rows but the last are named at their right end, where there is room."""
+    """Long names go at the right end of their rows, where all but the last have room."""
+    if _fit_sideways(names):
+        return []
     cells = len(names) - 1
     place = {"xref": "paper", "yref": "paper", "xanchor": "left", "font": {"color": MUTED}}
     return [
@@ -115,9 +121,20 @@ def _row_titles(names: list[str]) -> list[Tree]:
     ]
 
 
+def _fit_sideways(names: list[str]) -> bool:
+    return max(map(len, names[1:])) * (len(names) - 1) <= _TITLE_ROOM / 2
+
+
 def _short(name: str, cells: int) -> str:
-    most = _TITLE_ROOM // max(cells, 2)
-    return name if len(name) <= most else name[: most - 1] + "…"
+    return shorten(name, _TITLE_ROOM // max(cells, 2))
+
+
+def _range(extras: Tree, j: int) -> list[float]:
+    """A variable's points and ellipses, clear of the frame."""
+    ends = [_ellipse(fit, [j, j])[0] for fit in extras["fits"]]
+    shown = np.concatenate([extras["values"][:, j], *ends])
+    low, high = np.nanmin(shown), np.nanmax(shown)
+    return [low - 0.06 * (high - low), high + 0.06 * (high - low)]
 
 
 def _ellipse(fit: Tree, pair: list[int]) -> FloatArray:

@@ -28,9 +28,11 @@ _LETTER = 0.008  # of the width of a narrow plot
 def draw(scene: Scene) -> Drawing:
     result, x = scene.result, scene.x
     observed = result.extras["observed"]
-    traces = [line(x, observed, "Data", DATA, width=1.1)]
+    traces = [line(x, observed, "Data" * ("fitted" in result.extras), DATA, width=1.1)]
     if "fitted" in result.extras:
-        traces.insert(0, line(x, result.extras["fitted"], "Fit", FIT, width=1.6) | {"opacity": 0.4})
+        traces.insert(
+            0, line(x, result.extras["fitted"], "Fit", FIT, width=1.6) | {"opacity": 0.55}
+        )
     if "level" in result.extras:
         traces.append(line(x, result.extras["level"], "Level", FIT, width=2))
     left_out = np.asarray(result.options.get("exclude", ()), np.int64)
@@ -58,7 +60,7 @@ def draw(scene: Scene) -> Drawing:
         ),
     ]
     layout = {
-        "xaxis": scene.time_axis | {"range": [str(x[0] - 2 * half), str(x[-1] + 2 * half)]},
+        "xaxis": scene.time_axis,
         "yaxis": axis(result.options.get("column") or "", range=_range(observed, bool(events))),
         "shapes": [_shape(*marked) for marked in zip(events, starts, ends, strict=True)],
         "annotations": _labels(events[:_MOST_LABELLED], x),
@@ -86,16 +88,22 @@ def _shape(event: Event, start: object, end: object) -> Tree:
 
 def _labels(events: list[Event], x: np.ndarray) -> list[Tree]:
     """Name the strongest events, each on whichever side and line has room."""
+    half = (x[1] - x[0]) / 2
     taken: list[tuple[int, float, float]] = []
     labels = []
+
+    def crosses(event: Event, left: float, width: float) -> bool:
+        return any(left < e.start / len(x) < left + width for e in events if e is not event)
+
     for event in events:
         width = _LETTER * len(_name(event))
         sides = [("right", event.start / len(x) - width), ("left", event.units[-1] / len(x))]
         outward_first = sides if 2 * event.start < len(x) else sides[::-1]
+        clear_first = sorted(outward_first, key=lambda side: crosses(event, side[1], width))
         places = [
             (row, anchor, left)
             for row in range(3)
-            for anchor, left in outward_first
+            for anchor, left in clear_first
             if 0 <= left <= 1.01 - width
             and not any(row == r and left < high and low < left + width for r, low, high in taken)
         ]
@@ -107,9 +115,9 @@ def _labels(events: list[Event], x: np.ndarray) -> list[Tree]:
         labels.append(
             {
                 "text": escape(_name(event)),
-                "x": str(x[event.units[0 if is_before else -1] - 1]),
+                "x": str(x[event.start - 1] - half if is_before else x[event.units[-1] - 1] + half),
                 "xanchor": anchor,
-                "xshift": -4 if is_before else 4,
+                "xshift": -3 if is_before else 3,
                 "yref": "paper",
                 "y": 1,
                 "yanchor": "top",
@@ -124,7 +132,7 @@ def _labels(events: list[Event], x: np.ndarray) -> list[Tree]:
 
 PANEL = Panel(
     "Series",
-    "The data and the model's fit, with events in purple. Drag over any points to select them.",
+    "Events are purple. Drag over any points to select them, here and in every other plot.",
     draw,
     wide=True,
 )

@@ -2,7 +2,7 @@
 
 from fsdash.web.drawing import Drawing
 from fsdash.web.panel import Panel, Scene
-from fsdash.web.stems import scale_name, stem_rows
+from fsdash.web.stems import scale_name, stems
 
 
 def draw(scene: Scene) -> Drawing:
@@ -12,12 +12,12 @@ def draw(scene: Scene) -> Drawing:
         f"{name}, in {scale_name(result.options)}": (run["size"], run["probability"] > 0.5)
         for name, run in runs.items()
     }
-    return stem_rows(scene, rows)
+    return stems(scene, rows)
 
 
 PANEL = Panel(
     "Size of the outlier",
-    "The posterior mean. Purple where the probability is over a half.",
+    "The mean estimate. Purple where the probability is over a half.",
     draw,
     views=("patches",),
 )

@@ -13,7 +13,7 @@ def draw(scene: Scene) -> Drawing:
     names, flagged = result.options["columns"], np.asarray(result.outliers, np.int64)
     columns = 2 if len(names) in (2, 4) else 3
     height = max(_ROW_HEIGHT * -(-len(names) // columns), 170)
-    layout, subplots = facets(names, columns, scene.time_axis, (0.05, 26 / height))
+    layout, subplots = facets(names, columns, scene.time_axis)
     traces, layers = [], []
     for values, axes in zip(result.extras["values"].T, subplots, strict=True):
         traces += on(axes, line(x, values, color=DATA, width=1.1))
@@ -26,8 +26,7 @@ def draw(scene: Scene) -> Drawing:
 
 PANEL = Panel(
     "Series",
-    "Outliers are purple. A one-off outlier shows at its date and again just after, as the series "
-    "returns and the odd value is among the lags.",
+    "Outliers are purple. A one-off outlier also flags the periods just after, as it wears off.",
     draw,
     wide=True,
 )

@@ -4,10 +4,11 @@ from collections import defaultdict
 
 import numpy as np
 
+from fsdash.methods.result import EVENT_KINDS
 from fsdash.methods.wording import name_units
 from fsdash.search.path import SearchPath
 from fsdash.web.drawing import Drawing, Table
-from fsdash.web.panel import Panel, Scene, has_search
+from fsdash.web.panel import Panel, Scene, has_search, measure
 
 _MOST_MOVES = 200_000
 _MOVES_SHOWN = 8
@@ -17,7 +18,8 @@ def draw(scene: Scene) -> Drawing:
     path, labels = scene.path, scene.result.labels
     leavers, history = _moves(path)
     left = {m: name_units(labels, units, 4) for m, units in leavers.items()}
-    outliers = set(scene.result.outliers)
+    status = dict.fromkeys(scene.result.outliers, "outlier")
+    status |= {unit: EVENT_KINDS[e.kind] for e in scene.result.events for unit in e.units}
     absent = np.flatnonzero(path.last_entry == 0) + 1
     units = [*path.entry_order[::-1].tolist(), *absent.tolist()]
     entry, residual = path.last_entry.tolist(), _residual_before_entry(path).tolist()
@@ -26,13 +28,13 @@ def draw(scene: Scene) -> Drawing:
             labels[unit - 1],
             entry[unit - 1] or None,
             residual[unit - 1],
-            "outlier" if unit in outliers else "" if entry[unit - 1] else "not used",
+            status.get(unit, "" if entry[unit - 1] else "not used"),
             left.get(entry[unit - 1], ""),
             ", ".join(history[unit][:-1][-_MOVES_SHOWN:]),
         ]
         for unit in units
     ]
-    header = ["Unit", "Enters at", "Residual", "Status", "Pushes out", "Earlier"]
+    header = ["Unit", "Enters at", measure(scene.result), "Status", "Pushes out", "Earlier moves"]
     return Drawing(tables=[Table(header, rows, [[unit] for unit in units])], grid=True)
 
 
@@ -62,7 +64,7 @@ def _residual_before_entry(path: SearchPath) -> np.ndarray:
 
 PANEL = Panel(
     "Units",
-    "Last to enter first, and who leaves as it does. Drag over rows to select.",
+    "The last to enter come first. Drag over rows to select.",
     draw,
     applies=has_search,
 )

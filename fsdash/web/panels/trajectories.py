@@ -3,7 +3,7 @@
 import numpy as np
 
 from fsdash.web.drawing import Drawing, Lines, axis
-from fsdash.web.panel import Panel, Scene, has_search
+from fsdash.web.panel import Panel, Scene, has_search, measure
 
 
 def draw(scene: Scene) -> Drawing:
@@ -14,7 +14,7 @@ def draw(scene: Scene) -> Drawing:
     settled = settled[np.isfinite(settled)]
     low, high = (float(settled.min()), float(settled.max())) if settled.size else (-1.0, 1.0)
     room = 0.06 * (high - low) or 1.0
-    is_distance = low >= 0
+    is_distance = measure(scene.result) == "Distance"
     title = "Distance" if is_distance else "Standardized residual"
     layout = {
         "xaxis": scene.step_axis,

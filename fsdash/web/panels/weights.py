@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fsdash.web.drawing import EVENT, MUTED, Drawing, Points, axis, line
+from fsdash.web.drawing import CROWD, EVENT, MUTED, Drawing, Points, axis, line
 from fsdash.web.panel import Panel, Scene
 
 
@@ -11,7 +11,7 @@ def draw(scene: Scene) -> Drawing:
     weights, limit = result.details["weights"], result.details["critical_weight"]
     flagged = np.asarray(result.outliers, np.int64)
     traces = [
-        line(x, weights, color="var(--grid)", width=1),
+        line(x, weights, color=CROWD, width=1) | {"opacity": 0.3},
         line(x[[0, -1]], [limit, limit], f"Critical value, {limit:.2f}", MUTED, dash="dot"),
     ]
     layers = [
@@ -23,6 +23,6 @@ def draw(scene: Scene) -> Drawing:
 
 PANEL = Panel(
     "Student-t weights",
-    "A second opinion. Of 100 clean periods, 2 to 4 fall below the line.",
+    "Outliers weigh little. Of 100 clean periods, 2 to 4 fall below the line.",
     draw,
 )
