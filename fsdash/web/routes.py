@@ -20,7 +20,7 @@ from fsdash.web.desk import WARMING, Desk, JobFailed, Pending
 from fsdash.web.hosting import visitor
 from fsdash.web.samples import read_sample
 
-_POLL_SECONDS = 0.4
+POLL_SECONDS = 0.4
 
 
 def blueprint(desk: Desk) -> Blueprint:
@@ -39,6 +39,11 @@ def field(name: str, kind: type) -> Any:
     if not isinstance(body, dict) or not isinstance(body.get(name), kind):
         raise InputError(f"The request has no valid {name}. Reload the page.")
     return body[name]
+
+
+def attachment(name: str, content: bytes) -> Response:
+    headers = {"Content-Disposition": "attachment", "X-File-Name": quote(name)}
+    return Response(content, mimetype="application/octet-stream", headers=headers)
 
 
 def _workspace() -> Workspace:
@@ -99,9 +104,7 @@ def _add_result_routes(api: Blueprint, desk: Desk) -> None:
 
     @api.post("/export")
     def export() -> Response:
-        name, content = downloads.make(desk, _workspace(), field("kind", str))
-        headers = {"Content-Disposition": "attachment", "X-File-Name": quote(name)}
-        return Response(content, mimetype="application/octet-stream", headers=headers)
+        return attachment(*downloads.make(desk, _workspace(), field("kind", str)))
 
 
 def _add_job_routes(api: Blueprint, desk: Desk) -> None:
@@ -111,7 +114,7 @@ def _add_job_routes(api: Blueprint, desk: Desk) -> None:
 
     @api.post("/status")
     def status() -> Tree:
-        return plain(desk.status(field("job", str), _POLL_SECONDS))
+        return plain(desk.status(field("job", str), POLL_SECONDS))
 
     @api.post("/warming")
     def warming() -> Tree:

@@ -19,12 +19,11 @@ from fsdash.jobs.workspace import Workspace
 from fsdash.web.controls import button
 from fsdash.web.desk import Desk
 from fsdash.web.hosting import visitor
-from fsdash.web.routes import field
+from fsdash.web.routes import POLL_SECONDS, attachment, field
 
 _MOST_FILES = 1000
 _MOST_VALUES = 10_000_000  # in all the files together, which the server holds while it screens
 _MOST_ROWS = 2000  # on the page; the download has all
-_POLL_SECONDS = 0.4
 _EXPORT_SECONDS = 20  # for a process that did not screen to gather the findings from the cache
 
 
@@ -40,8 +39,8 @@ def view() -> Component:
     ]
     return html.Div(
         [
-            html.H2("Which series need a look?"),
-            html.P("Each series is analysed in full. Those that stand out are ranked by size."),
+            html.H2("Which series need a look?", className="landing", tabIndex=-1),
+            html.P("Each series is analysed in full, and those that stand out come first."),
             html.Div(drop, className="drop-zone"),
             html.Div(id="screening-list"),
         ],
@@ -70,7 +69,7 @@ def add_routes(api: Blueprint, desk: Desk) -> None:
     @api.post("/screen")
     def screen() -> Tree:
         sweep, options = asked()
-        sweep.advance(_POLL_SECONDS)
+        sweep.advance(POLL_SECONDS)
         if not sweep.is_done:
             return {"status": vars(desk.explain_wait(sweep.status))}
         return _describe(sweep, rank(sweep, options))
@@ -86,9 +85,7 @@ def add_routes(api: Blueprint, desk: Desk) -> None:
         sweep.advance(_EXPORT_SECONDS)
         if not sweep.is_done:
             raise InputError("The screening has not ended yet. Download it when it has.")
-        headers = {"Content-Disposition": "attachment", "X-File-Name": "screening.csv"}
-        content = exports.csv(rank(sweep, options).table())
-        return Response(content, mimetype="application/octet-stream", headers=headers)
+        return attachment("screening.csv", exports.csv(rank(sweep, options).table()))
 
 
 def _read(desk: Desk, files: list[Workspace]) -> list[Source]:
