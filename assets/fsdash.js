@@ -10,6 +10,9 @@ window.fsdash = { layers: {} };
   const listeners = {};
   let colors = {};
 
+  const canFocus = (element) => element !== document.body && element.checkVisibility() && !element.matches(":disabled");
+  const identity = (element) => element.getAttribute("name") ?? element.getAttribute("aria-label") ?? element.textContent;
+
   Object.assign(fsdash, {
     on(name, listener) {
       (listeners[name] ??= []).push(listener);
@@ -36,6 +39,27 @@ window.fsdash = { layers: {} };
       return fsdash.el("button.button", { type: "button", onclick, ...attributes }, label);
     },
 
+    /**
+     * Call before redrawing, and call the result after. If a keyboard user's control has gone by then,
+     * the focus moves to the one drawn in its place, or to a fallback, or to the head of the view.
+     */
+    holdFocus(root = document) {
+      const before = document.activeElement;
+      const isHeld = root.contains(before) && before.matches(":focus-visible");
+      return (fallback) => {
+        if (!isHeld || canFocus(document.activeElement)) return;
+        const twins = [...root.querySelectorAll(before.tagName)].filter((element) => identity(element) === identity(before));
+        [before, ...twins, fallback, ...document.querySelectorAll(".landing")].find((element) => element && canFocus(element))?.focus();
+      };
+    },
+
+    /** Where a key leads from a place in a list, or undefined if it does not move. */
+    moveBy(key, [back, onward], at, count) {
+      const stride = { [back]: -1, [onward]: 1, PageUp: -10, PageDown: 10, Home: -Infinity, End: Infinity }[key];
+      const from = at >= 0 ? at : stride > 0 ? -1 : count;
+      return stride && count ? Math.max(0, Math.min(from + stride, count - 1)) : undefined;
+    },
+
     /** Let a button open a menu, on the side with more room. */
     attachMenu(button, menu) {
       menu.popover = "auto";
@@ -46,6 +70,13 @@ window.fsdash = { layers: {} };
         const isLow = box.top > innerHeight / 2;
         menu.style.inset = isLow ? `auto ${right} ${innerHeight - box.top + 4}px auto` : `${box.bottom + 4}px ${right} auto auto`;
       });
+      const onKey = (event) => {
+        const items = menu.matches(":popover-open") ? [...menu.children].filter(canFocus) : [];
+        const item = items[fsdash.moveBy(event.key, ["ArrowUp", "ArrowDown"], items.indexOf(event.target), items.length)];
+        if (item) (item.focus(), event.preventDefault());
+      };
+      for (const part of [button, menu]) part.addEventListener("keydown", onKey);
+      menu.addEventListener("focusout", ({ relatedTarget: next }) => next && next !== button && !menu.contains(next) && menu.hidePopover());
       return [button, menu];
     },
 

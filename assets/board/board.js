@@ -1,6 +1,6 @@
 // An analysis on show: the verdict, the tabs and their cards.
 //
-// `host` is whatever can analyse again: { changeOptions(options) }. A report has none.
+// `host` is whatever can analyse again: { changeOptions(options), leaveOut(units) }. A report has none.
 (() => {
   const { el, button } = fsdash;
   const TOOLS = { box: "Box", lasso: "Lasso", zoom: "Zoom" };
@@ -20,17 +20,18 @@
     const toggle = ({ currentTarget }) => currentTarget.setAttribute("aria-expanded", !list.toggleAttribute("hidden"));
     const label = `${more.length} note${more.length > 1 ? "s" : ""}`;
     const opener = more.length > 0 && button(label, toggle, { "aria-expanded": false, "aria-controls": "notes" });
-    const text = el("p", { id: "verdict" }, el("strong", {}, first), " ", rest.slice(0, MOST_SENTENCES).join(" "));
+    const text = el("p.landing", { id: "verdict", tabindex: -1 }, el("strong", {}, first), " ", rest.slice(0, MOST_SENTENCES).join(" "));
     return el("div.verdict", {}, el("div", {}, subject && el("span.subject", {}, subject), text, opener), list);
   }
 
   function tabList(titles) {
     const onkeydown = (event) => {
-      const stride = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
-      if (!stride) return;
-      const next = (titles.indexOf(board.tab) + stride + titles.length) % titles.length;
-      board.openTab(titles[next]);
-      parts.tabs.children[next].focus();
+      const at = titles.indexOf(board.tab);
+      const next = { ArrowLeft: at - 1, ArrowRight: (at + 1) % titles.length, Home: 0, End: -1 }[event.key];
+      if (next === undefined) return;
+      event.preventDefault();
+      board.openTab(titles.at(next));
+      [...parts.tabs.children].at(next).focus();
     };
     const tab = (title) => el("button", { type: "button", role: "tab", onclick: () => board.openTab(title) }, title);
     return el("div.tabs", { role: "tablist", onkeydown }, titles.map(tab));
@@ -52,9 +53,12 @@
     host: null,
     tab: null,
     tool: "box",
+    enlarged: null,
 
     /** `source(panel, settings, onWait, isCurrent)` resolves to the panel's drawing. */
     show(analysis, source, { host = null, tab = board.tab } = {}) {
+      const refocus = fsdash.holdFocus();
+      board.enlarge(null);
       Object.assign(board, { analysis, host });
       [fetchDrawing, settings] = [source, {}];
       fsdash.units.load(analysis);
@@ -65,6 +69,15 @@
       shown = [];
       parts.root.replaceChildren(verdict(analysis), bar, parts.grid, fsdash.footer(analysis, host));
       board.openTab(titles.includes(tab) ? tab : titles[0]);
+      refocus();
+    },
+
+    /** Let one card, or none, fill the window. What it covers is out of the keyboard's reach too. */
+    enlarge(card) {
+      board.enlarged?.enlarge(false);
+      board.enlarged = card;
+      card?.enlarge(true);
+      for (const part of document.querySelectorAll(".header, .sidebar, #notice, .verdict, .tab-bar, .card")) part.inert = Boolean(card) && part !== card.root;
     },
 
     /** Drop the cards, so that none shows other data while it waits for its own. */
@@ -130,17 +143,28 @@
   fsdash.on("theme", () => shown.forEach(refresh));
 
   const belongsToAControl = ({ target }) =>
-    target.closest?.("input:not([type=range]), textarea, select, [role=dialog], [role=menu]") || document.querySelector(":popover-open");
+    target.closest?.("input:not([type=range]), textarea, select, [role=dialog]") || document.querySelector(":popover-open");
+
+  let jumpedFrom = null;
+
+  /** Between a panel and the footer's actions, which are dozens of Tab presses apart. */
+  function jump(from) {
+    if (from.closest(".footer")) jumpedFrom?.focus();
+    else if (from.closest(".card")) {
+      jumpedFrom = from;
+      parts.root.querySelector(".footer .bar button:enabled")?.focus();
+    }
+  }
 
   addEventListener("keydown", (event) => {
-    if (!board.analysis || belongsToAControl(event)) return;
-    if (event.key === "Escape") {
-      const enlarged = shown.find((card) => card.isEnlarged);
-      if (enlarged) enlarged.enlarge(false);
+    if (!parts?.root.checkVisibility() || belongsToAControl(event)) return;
+    const [key, isCommand] = [event.key.toLowerCase(), event.ctrlKey || event.metaKey];
+    if (key === "escape") {
+      if (board.enlarged) board.enlarge(null);
       else fsdash.selection.set([]);
-    } else if ((event.ctrlKey || event.metaKey) && !event.shiftKey && event.key.toLowerCase() === "z") {
+    } else if (key === "z" && isCommand && !event.shiftKey) {
       event.preventDefault();
       fsdash.history.undo();
-    }
+    } else if (key === "a" && !isCommand) jump(event.target);
   });
 })();

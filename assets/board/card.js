@@ -9,7 +9,7 @@
         el(`button.icon.${icon}`, { type: "button", title: label, "aria-label": `${label}: ${panel.title}`, onclick });
       this.saveButton = iconButton("save", "Save as image", () => this.saveImage());
       this.saveButton.hidden = true;
-      this.enlargeButton = iconButton("enlarge", "Enlarge", () => this.enlarge(!this.isEnlarged));
+      this.enlargeButton = iconButton("enlarge", "Enlarge", () => fsdash.board.enlarge(fsdash.board.enlarged === this ? null : this));
       this.slots = Object.fromEntries(["controls", "status", "text", "figure", "tables"].map((name) => [name, el(`div.${name}`)]));
       const { controls, ...body } = this.slots;
       this.root = el(
@@ -21,13 +21,11 @@
       );
     }
 
-    get isEnlarged() {
-      return this.root.classList.contains("enlarged");
-    }
-
     enlarge(on) {
       this.root.classList.toggle("enlarged", on);
+      this.root.style.bottom = on ? "calc(var(--footer-height) + 8px)" : "";
       this.enlargeButton.setAttribute("aria-pressed", on);
+      this.enlargeButton.title = on ? "Close (Esc)" : "Enlarge";
     }
 
     invalidate() {
@@ -69,11 +67,13 @@
     async show(drawing) {
       const { text, figure, tables } = this.slots;
       const isNew = drawing !== this.drawing;
+      const refocus = fsdash.holdFocus(this.root);
       this.drawing = drawing;
       text.textContent = drawing.text;
       this.saveButton.hidden = !drawing.layout;
       this.root.style.setProperty("--height", `${drawing.height}px`);
       if (isNew) this.showControls(drawing);
+      refocus(this.enlargeButton);
       if (drawing.layout) {
         this.plot ??= new fsdash.Plot(this.panel.title);
         if (!this.plot.root.parentNode) figure.append(this.plot.root);
@@ -86,16 +86,16 @@
       else {
         this.tables = drawing.tables.map(fsdash.plainTable);
         tables.replaceChildren(...this.tables.map((table) => table.root));
-        tables.toggleAttribute("tabindex", false);
-        if (this.tables.length) tables.tabIndex = 0;
+        // Without a row to focus, the keyboard could not scroll them.
+        if (this.tables.length && !tables.querySelector("[row-index]")) tables.tabIndex = 0;
+        else tables.removeAttribute("tabindex");
+        refocus(this.enlargeButton);
       }
       this.paint();
     }
 
     showControls({ controls, actions }) {
       const { host, changeSettings } = fsdash.board;
-      const slot = this.slots.controls;
-      const focused = slot.contains(document.activeElement) && document.activeElement.name;
       const build = ({ setting: name, label, value, choices, span }) => {
         if (span) {
           const output = el("output", {}, String(value));
@@ -108,8 +108,7 @@
         return el("label", {}, label, el("select", { name, onchange }, options));
       };
       const act = ({ label, options }) => button(label, () => host.changeOptions(options));
-      slot.replaceChildren(...(host ? [...controls.map(build), ...actions.map(act)] : []));
-      if (focused) [...slot.querySelectorAll("[name]")].find((input) => input.name === focused)?.focus();
+      this.slots.controls.replaceChildren(...(host ? [...controls.map(build), ...actions.map(act)] : []));
     }
 
     views() {

@@ -33,11 +33,13 @@
 
   function actions({ canExclude, treatments, options }, host) {
     const { selection } = fsdash;
-    const exclude = () => host.changeOptions({ exclude: [...new Set([...(options.exclude ?? []), ...selection.units])] });
+    // The new verdict, and the estimates before and after, are at the top.
+    const showOutcome = () => fsdash.board.analysis.options !== options && scrollTo(0, 0);
+    const exclude = () => host.leaveOut(selection.units).then(showOutcome);
     const treat = (kind) => {
       menu.hidePopover();
       const others = (options.treat ?? []).filter(({ start }) => !selection.mask[start]);
-      host.changeOptions({ treat: [...others, ...asEvents(kind)] });
+      host.changeOptions({ treat: [...others, ...asEvents(kind)] }).then(showOutcome);
     };
     const menu = el("div.menu", {}, treatments.map(({ kind, label }) => button(label, () => treat(kind))));
     const keep = () => {
@@ -52,17 +54,18 @@
     ].flat();
   }
 
-  function groupChip(group) {
+  function groupChip(group, index) {
     const { groups, selection } = fsdash;
     const replace = (...others) => groups.change(groups.all.flatMap((entry) => (entry === group ? others : [entry])));
     const select = (event) => selection.apply(group.units, selection.mode(event));
     const rename = ({ target }) => replace({ ...group, name: target.value.trim() || group.name });
+    const onkeydown = (event) => event.key === "Enter" && (event.preventDefault(), chip.firstChild.focus());
     const chip = el(
       "span.group",
       {},
-      button(String(group.units.length), select, { "aria-label": `Select the ${group.units.length} units of ${group.name}` }),
-      el("input", { value: group.name, maxlength: 60, "aria-label": "Name of the group", onchange: (event) => setTimeout(rename, 0, event) }),
-      button("×", () => replace(), { "aria-label": `Remove ${group.name}` }),
+      button(String(group.units.length), select, { name: `select-${index}`, title: "Select", "aria-label": `Select the ${group.units.length} unit${group.units.length === 1 ? "" : "s"} of ${group.name}` }),
+      el("input", { name: `name-${index}`, value: group.name, maxlength: 60, "aria-label": "Name of the group", onkeydown, onchange: (event) => setTimeout(rename, 0, event) }),
+      button("×", () => replace(), { name: `remove-${index}`, title: "Remove", "aria-label": `Remove ${group.name}` }),
     );
     chip.style.setProperty("--group", group.color);
     return chip;
@@ -73,27 +76,41 @@
   function showSelection() {
     if (!parts) return;
     const { units } = fsdash.selection;
+    const refocus = fsdash.holdFocus(parts.bar);
     parts.summary.textContent = units.length
       ? `${fsdash.number(units.length)} selected: ${fsdash.units.name(units)}`
       : "Drag to select. Shift adds, Alt removes.";
     parts.summary.classList.toggle("active", units.length > 0);
     parts.actions.disabled = units.length === 0;
     parts.undo.disabled = fsdash.history.isEmpty();
+    refocus(parts.undo.disabled ? parts.summary : parts.undo);
   }
 
-  const showGroups = () => parts?.groups.replaceChildren(...fsdash.groups.all.map(groupChip));
+  function showGroups() {
+    if (!parts) return;
+    const refocus = fsdash.holdFocus(parts.groups);
+    parts.groups.replaceChildren(...fsdash.groups.all.map(groupChip));
+    refocus(parts.undo);
+  }
+
+  // Groups and narrow windows add lines, and what must stay clear of the bar needs its height.
+  const measurer = new ResizeObserver(([{ target }]) => document.documentElement.style.setProperty("--footer-height", `${target.offsetHeight}px`));
 
   fsdash.footer = (analysis, host) => {
     parts = {
-      summary: el("span.selected", { id: "selection-summary", role: "status" }),
+      summary: el("span.selected", { id: "selection-summary", role: "status", tabindex: -1 }),
       actions: el("fieldset", { "aria-label": "With the selection" }, actions(analysis, host)),
       undo: button("Undo", fsdash.history.undo, { title: "Ctrl+Z" }),
       groups: el("div.groups"),
     };
+    const slider = fsdash.units.search && stepSlider();
+    parts.bar = el("div.bar", {}, slider, parts.summary, parts.actions, parts.undo);
+    const root = el("div.footer", {}, parts.groups, parts.bar);
     showSelection();
     showGroups();
-    const slider = fsdash.units.search && stepSlider();
-    return el("div.footer", {}, parts.groups, el("div.bar", {}, slider, parts.summary, parts.actions, parts.undo));
+    measurer.disconnect();
+    measurer.observe(root);
+    return root;
   };
 
   fsdash.on("selection", showSelection);

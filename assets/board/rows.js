@@ -13,10 +13,9 @@
       const { selection } = fsdash;
       const indexAt = (event) => Number(event.target.closest?.("[row-index]")?.getAttribute("row-index") ?? NaN);
       let drag = null;
-      const extend = (index) => {
-        const [low, high] = [Math.min(drag.index, index), Math.max(drag.index, index)];
-        selection.preview(Array.from({ length: high - low + 1 }, (_, k) => unitsAt(low + k)).flat(), drag.mode);
-      };
+      let shiftedFrom = NaN; // the row where a key was pressed with Shift, until the focus has moved
+      const between = (a, b) => Array.from({ length: Math.abs(a - b) + 1 }, (_, k) => unitsAt(Math.min(a, b) + k)).flat();
+      const extend = (index) => selection.preview(between(drag.index, index), drag.mode);
       root.addEventListener("pointerdown", (event) => {
         const index = indexAt(event);
         if (event.button !== 0 || Number.isNaN(index)) return;
@@ -38,12 +37,22 @@
         if (drag && index >= 0) extend(index);
         fsdash.hover.set(index >= 0 && !drag ? unitsAt(index) : []);
       });
-      root.addEventListener("pointerleave", () => fsdash.hover.set([]));
-      root.addEventListener("keydown", (event) => {
+      for (const type of ["pointerleave", "focusout"]) root.addEventListener(type, () => fsdash.hover.set([]));
+      const onKey = (event) => {
         const index = indexAt(event);
+        shiftedFrom = event.shiftKey && /^(Arrow|Page|Home|End)/.test(event.key) ? index : NaN;
         if (Number.isNaN(index) || (event.key !== " " && event.key !== "Enter")) return;
         event.preventDefault();
         selection.toggle(unitsAt(index));
+      };
+      root.addEventListener("keydown", onKey, true);
+      root.addEventListener("focusin", (event) => {
+        const index = indexAt(event);
+        if (index >= 0 && !drag) {
+          if (shiftedFrom >= 0) selection.apply(between(shiftedFrom, index), "add");
+          fsdash.hover.set(unitsAt(index));
+        }
+        shiftedFrom = NaN;
       });
     }
 
@@ -68,9 +77,24 @@
     }
   }
 
+  /** Make the rows one stop for Tab, with the arrow keys to move among them. */
+  function rove(root, rows) {
+    let at = 0;
+    if (rows.length) rows[0].tabIndex = 0;
+    root.addEventListener("focusin", ({ target }) => {
+      rows[at].tabIndex = -1;
+      target.tabIndex = 0;
+      at = rows.indexOf(target);
+    });
+    root.addEventListener("keydown", (event) => {
+      const row = rows[fsdash.moveBy(event.key, ["ArrowUp", "ArrowDown"], at, rows.length)];
+      if (row) (row.focus(), event.preventDefault());
+    });
+  }
+
   fsdash.plainTable = (table) => {
     const align = table.header.map((_, k) => (numericColumn(table, k) ? ".numeric" : ""));
-    const access = (index) => (table.members[index]?.length ? { "row-index": index, tabindex: 0 } : {});
+    const access = (index) => (table.members[index]?.length ? { "row-index": index, tabindex: -1 } : {});
     const rows = table.rows
       .slice(0, MOST_PLAIN_ROWS)
       .map((row, index) => el("tr", access(index), row.map((cell, k) => el(`td${align[k]}`, {}, text(cell)))));
@@ -78,6 +102,7 @@
     const caption = table.caption || cut;
     const head = el("tr", {}, table.header.map((name, k) => el(`${name ? "th" : "td"}${align[k]}`, {}, name)));
     const root = el("table", {}, caption && el("caption", {}, caption), el("thead", {}, head), el("tbody", {}, rows));
+    rove(root, rows.filter((row) => row.hasAttribute("row-index")));
     return new Rows(root, (index) => table.members[index] ?? []);
   };
 
@@ -112,6 +137,8 @@
 
   function connect(root, api) {
     const rows = new Rows(root, (index) => api.getDisplayedRowAtIndex(index)?.data.units ?? []);
+    // Tab would otherwise visit every cell before it left the grid.
+    api.updateGridOptions({ tabToNextCell: () => false, tabToNextHeader: () => false });
     const watched = { childList: true, subtree: true, attributeFilter: ["row-index"] };
     new MutationObserver(() => rows.paint()).observe(root, watched);
     let timer;

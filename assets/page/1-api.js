@@ -51,4 +51,5 @@
   }
 
   fsdash.api = { send, request, download, upload };
+  fsdash.setProps = (id, props) => dash_clientside.set_props(id, props);
 })();

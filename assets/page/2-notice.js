@@ -2,9 +2,16 @@
 (() => {
   const { el, button } = fsdash;
   const root = () => document.getElementById("notice");
+  let refocus = null; // back to where the keyboard was before the notice took it
 
-  fsdash.notice = {
-    clear: () => root()?.replaceChildren(),
+  const notice = (fsdash.notice = {
+    clear() {
+      const moveOn = fsdash.holdFocus(root() ?? document);
+      root()?.replaceChildren();
+      refocus?.();
+      moveOn();
+      refocus = null;
+    },
 
     progress({ share, message }, cancel) {
       if (!root()) return;
@@ -20,17 +27,20 @@
       else bar.removeAttribute("value");
     },
 
-    /** `choices` are [label, function] pairs. */
-    show(message, choices = [], kind = "error") {
-      const buttons = choices.map(([label, choose]) => button(label, choose));
-      root().replaceChildren(el(`div.notice.${kind}`, {}, el("span", { role: "alert" }, message), buttons));
+    /** `choices` are [label, function] pairs, and so is `wayOut`, which comes last. */
+    show(message, { choices = [], kind = "error", wayOut = ["Dismiss", notice.clear] } = {}) {
+      const buttons = [...choices, wayOut].map(([label, choose]) => button(label, choose));
+      refocus = fsdash.holdFocus();
+      root().replaceChildren(el(`div.notice.${kind}`, {}, el("span", { role: "alert" }, message), el("div", {}, buttons)));
+      // Whoever is in a field will most likely correct it there.
+      if (!document.activeElement.closest("input, [role=dialog]")) buttons[0].focus({ preventScroll: true });
     },
-  };
+  });
 
   /** Say in the header that the kernels are compiling, until they are ready. */
-  fsdash.notice.watchWarming = async () => {
+  notice.watchWarming = async () => {
     const { message } = await fsdash.api.send("warming").catch(() => ({}));
     document.getElementById("warming").textContent = message ?? "";
-    if (message) setTimeout(fsdash.notice.watchWarming, 1000);
+    if (message) setTimeout(notice.watchWarming, 1000);
   };
 })();

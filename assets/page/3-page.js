@@ -35,19 +35,21 @@
     fsdash.emit("shown");
   }
 
-  function showFailure(error, workspace) {
+  function showFailure(error, workspace, advice) {
     if (!error.isExpected) console.error(error);
     const answer = (value) => () => page.changeReading({ [error.option]: value });
     const choices = (error.answers ?? []).map(([value, label]) => [label, answer(value)]);
     if (workspace && error.canRetry) choices.push(["Try again", () => page.open(workspace)]);
     const giveUp = () => {
-      notice.clear();
       page.wanted = page.shown;
       page.setView(page.shown ? "board" : "welcome");
+      notice.clear();
       fsdash.emit("wanted");
     };
-    choices.push([page.shown && workspace ? "Back to the last result" : "Dismiss", giveUp]);
-    notice.show(error.message, choices, error.answers || error.isCancelled ? "question" : "error");
+    const wayOut = [page.shown && workspace ? "Back to the last result" : "Dismiss", giveUp];
+    // A refusal gives its cause and then its advice, which the caller may know better.
+    const message = advice && error.isExpected && !error.canRetry ? `${error.message.replace(/(?<=\.) [^.]+\.$/, "")} ${advice}` : error.message;
+    notice.show(message, { choices, wayOut, kind: error.answers || error.isCancelled ? "question" : "error" });
   }
 
   const page = (fsdash.page = {
@@ -64,13 +66,19 @@
     current: () => ({ ...page.shown, selection: selection.get(), groups: fsdash.groups.all, tab: board.tab }),
 
     setView(view) {
+      const refocus = fsdash.holdFocus();
+      board.enlarge(null);
       document.documentElement.dataset.view = view;
       document.documentElement.toggleAttribute("data-sidebar", Boolean(page.wanted) && view === "board");
+      fsdash.emit("view");
+      refocus();
     },
 
     /** Analyse a workspace, or a promise of one. A fresh one brings its own selection and groups. */
-    async open(coming, { isFresh = false, isUndoable = false } = {}) {
+    async open(coming, { isFresh = false, isUndoable = false, advice = null } = {}) {
       const mine = ++turn;
+      const refocus = fsdash.holdFocus();
+      board.enlarge(null); // it would hide the progress
       let [workspace, isOver, hasJob] = [null, false, false];
       const report = (status, cancel) => page.ready.then(() => mine === turn && !isOver && notice.progress(status, cancel));
       setTimeout(() => hasJob || report({ message: "Reading" }), 300);
@@ -91,20 +99,26 @@
         if (isUndoable && dataOf(before) === dataOf(workspace)) fsdash.history.push(() => page.open(before));
         notice.clear();
         present(workspace, analysis, isFresh);
+        refocus();
       } catch (error) {
         await page.ready;
         if (mine !== turn) return;
         page.setView(page.wanted ? "board" : "welcome");
-        showFailure(error, workspace);
+        showFailure(error, workspace, advice);
       } finally {
         isOver = true;
       }
     },
 
     /** Change options of the analysis on the board, or of another workspace. Null is the default. */
-    changeOptions(changes, workspace = page.shown) {
+    changeOptions(changes, workspace = page.shown, advice = null) {
       const options = Object.entries({ ...workspace.options, ...changes }).filter(([, value]) => value !== null);
-      return page.open({ ...workspace, options: Object.fromEntries(options) }, { isUndoable: true });
+      return page.open({ ...workspace, options: Object.fromEntries(options) }, { isUndoable: true, advice });
+    },
+
+    leaveOut(units) {
+      const exclude = [...new Set([...(board.analysis.options.exclude ?? []), ...units])];
+      return page.changeOptions({ exclude }, page.shown, "Select fewer units to leave out.");
     },
 
     /** Reading the file another way may change its columns and units, so the analysis starts anew. */

@@ -1,14 +1,14 @@
 // What the page's buttons do (see fsdash/web/controls.py), and files that are dropped or pasted.
 (() => {
-  const { page, api, notice } = fsdash;
+  const { page, api, notice, setProps } = fsdash;
   const THEME_KEY = "fsdash-theme";
-  const setProps = (id, props) => dash_clientside.set_props(id, props);
   const picker = document.getElementById("file");
   const openText = (text) => page.openFile(new Blob([text]), "pasted data");
-  const report = (error) => notice.show(error.message, [["Dismiss", notice.clear]]);
+  const report = (error) => notice.show(error.message);
 
   const actions = (fsdash.actions = {
-    home: () => page.setView(document.documentElement.dataset.view === "welcome" && page.wanted ? "board" : "welcome"),
+    home: () => page.setView("welcome"),
+    back: () => page.setView("board"),
     browse: () => picker.click(),
     sample: page.openSample,
     paste: () => setProps("paste-dialog", { opened: true }),
@@ -45,11 +45,13 @@
       element.querySelector("span span").textContent = "Copied";
     },
 
-    async deleteUpload(upload) {
+    async deleteUpload(upload, element) {
       if (!confirm("Delete this file from the server, with every link to it?")) return;
-      await api.send("delete", { upload }).catch(report);
-      if (upload === page.shown?.upload) page.close();
-      else document.querySelector(`[data-value="${CSS.escape(upload)}"]`).closest("li").hidden = true;
+      if (!(await api.send("delete", { upload }).catch(report))) return setProps("share-dialog", { opened: false });
+      if (upload === page.shown?.upload) return page.close();
+      // The focus would leave the dialog with its row.
+      element.closest("[role=dialog]").querySelector("button").focus();
+      element.closest("li").hidden = true;
     },
   });
 

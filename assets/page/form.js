@@ -1,9 +1,8 @@
 // Keeps the sidebar's controls, which fsdash/web/forms.py builds, in step with the wanted workspace.
 (() => {
-  const { page } = fsdash;
+  const { page, setProps } = fsdash;
   const CARRIED_OVER = ["column", "exclude"];
   const WORDS = { true: "yes", false: "no" };
-  const setProps = (id, props) => dash_clientside.set_props(id, props);
   const words = (value) => WORDS[value] ?? String(value).replaceAll("_", " ");
   const range = (start, end) => (end > start ? `${start}-${end}` : start);
   const lastOptions = new Map(); // of each method that was left, for the visitor who comes back to it

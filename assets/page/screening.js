@@ -4,6 +4,10 @@
   const STORAGE_KEY = "fsdash-screening-1";
   const PAGE_ROWS = 100;
   const SAMPLES = ["uk_driver_deaths", "nile", "air_passengers", "elec_equip", "elec_equip_altered", "uk_gas"];
+  const RANKS = {
+    effect: "Ranked by largest effect: the most that an event changes one value, in the series' own units. If their units differ, rank by significance.",
+    significance: "Ranked by significance: the smaller the q-value, the less likely a false alarm. Effects are in each series' own units.",
+  };
   const isOnShow = () => document.documentElement.dataset.view === "screening";
   const picker = el("input", { type: "file", id: "screening-files", multiple: "", hidden: "", "aria-label": "Files to screen" });
 
@@ -49,16 +53,22 @@
   function table(rows, search) {
     const titles = ["Series", "Values", "What was found", "Largest effect", "q-value"];
     const body = el("tbody");
-    const more = button("Show more", () => fill(body.children.length + PAGE_ROWS));
+    const none = el("p.screen-hint", {}, "No series has that in its name.");
+    const more = button("Show more", () => {
+      const count = body.children.length;
+      fill(count + PAGE_ROWS);
+      body.children[count].querySelector("button").focus();
+    });
     function fill(count) {
       const matching = rows.filter((row) => row.name.toLowerCase().includes(search.value.toLowerCase()));
       body.replaceChildren(...matching.slice(0, count).map(tableRow));
       more.hidden = matching.length <= count;
+      none.hidden = matching.length > 0;
     }
     search.addEventListener("input", () => fill(PAGE_ROWS));
     fill(PAGE_ROWS);
     const head = el("thead", {}, el("tr", {}, titles.map((title) => el("th", { scope: "col" }, title))));
-    return [el("div.screen-table", {}, el("table", {}, head, body)), more];
+    return [el("div.screen-table", {}, el("table", {}, head, body)), none, more];
   }
 
   function controls(search) {
@@ -72,7 +82,7 @@
       "div.screen-controls",
       {},
       el("label", {}, latest, "Latest period only"),
-      menu("Rank by", "rank", [["effect", "size of the effect"], ["significance", "significance"]]),
+      menu("Rank by", "rank", [["effect", "largest effect"], ["significance", "significance"]]),
       menu("False discoveries", "level", [["0.01", "1%"], ["0.05", "5%"], ["0.1", "10%"]]),
       search,
       button("Download CSV", () => api.download("screen/export", shown).catch(fail)),
@@ -89,26 +99,27 @@
 
   function draw({ verdict, rows, failures, unlisted, notes }) {
     const root = document.getElementById("screening-list");
-    const focused = root.contains(document.activeElement) && document.activeElement.name;
+    const refocus = fsdash.holdFocus();
     const search = el("input", { type: "search", placeholder: "Find a series", "aria-label": "Find a series" });
     const failed = [...refused, ...failures];
     const hint = `Of the series reported, at most ${Math.round(100 * shown.options.level)}% are false alarms, on average. Click a row to open its dashboard.`;
     const parts = [
-      el("p.screen-verdict", { role: "status" }, verdict),
+      el("p.screen-verdict.landing", { role: "status", tabindex: -1 }, verdict),
       el("p.screen-hint", {}, hint),
       controls(search),
+      rows.length ? el("p.screen-hint", {}, RANKS[shown.options.rank]) : [],
       rows.length ? table(rows, search) : [],
       unlisted ? el("p.screen-hint", {}, `The download has ${fsdash.number(unlisted)} more series.`) : [],
       failed.length ? [el("h3", {}, "Not analysed"), el("ul.screen-failures", {}, failed.map(failure))] : [],
       notes.map((note) => el("p.screen-hint", {}, note)),
     ];
     root.replaceChildren(...parts.flat());
-    if (focused) root.querySelector(`[name=${focused}]`).focus();
+    refocus();
   }
 
   function fail(error) {
     if (!error.isExpected) console.error(error);
-    notice.show(error.message, [["Try again", () => screen(asked)], ["Dismiss", notice.clear]]);
+    notice.show(error.message, { choices: [["Try again", () => screen(asked)]] });
   }
 
   async function screen(request) {
@@ -123,7 +134,7 @@
       }
       if (isCancelled) await api.send("screen/cancel", request);
       if (mine !== turn) return;
-      if (answer.status) return notice.show(`Stopped. ${answer.status.message}.`, [["Resume", () => screen(request)], ["Dismiss", notice.clear]], "question");
+      if (answer.status) return notice.show(`Stopped. ${answer.status.message}.`, { choices: [["Resume", () => screen(request)]], kind: "question" });
       if (isOnShow()) notice.clear();
       shown = request;
       draw(answer);
@@ -146,7 +157,7 @@
     }
     refused = failures;
     if (files.length) screen({ ...asked, files });
-    else notice.show(failures[0].message, [["Dismiss", notice.clear]]);
+    else notice.show(failures[0].message);
   }
 
   function screenFiles(files) {

@@ -30,12 +30,20 @@ _EXPORTS = {
     "workspace": "Workspace file",
 }
 _KEYS = {
-    "Drag, or click": "Select in any plot or table",
-    "Shift, Alt": "Add to, or remove from, the selection",
-    "Esc": "Clear the selection",
-    "Ctrl+Z": "Undo a selection, a group or a refit",
-    "Double-click": "Reset a plot's zoom",
-    "Tab, then ← → and Space": "Move between a plot's units, and select",
+    "Anywhere": {
+        "Drag, or click": "Select in any plot or table",
+        "Shift, Alt": "Add to, or remove from, the selection",
+        "Esc": "Close an enlarged panel, or clear the selection",
+        "Ctrl+Z": "Undo a selection, a group or a refit",
+        "Double-click": "Reset a plot's zoom",
+    },
+    "After Tab to a plot or table": {
+        "← →": "Move between a plot's units; with Shift, select on the way",
+        "↑ ↓": "Move between rows, or between a plot's events, models or peaks",
+        "Space": "Select",
+        "+ − 0": "Zoom in, zoom out, reset; Alt with an arrow pans",
+        "A": "Jump to the actions at the bottom, and back",
+    },
 }
 
 
@@ -70,6 +78,7 @@ def _header() -> Component:
             html.H1(html.Button("fsdash", className="brand", title="Start page", **action("home"))),
             html.Span(id="data-name"),
             html.Span(id="warming", role="status"),
+            button("Back to the result", "back"),
             html.Div([button("Share", "share"), *export], className="needs-result"),
             button("Screen many", "screening"),
             button("Theme", "theme"),
@@ -147,7 +156,7 @@ def _welcome(settings: Settings) -> Component:
     ]
     return html.Div(
         [
-            html.H2("Which observations do not belong, and why?"),
+            html.H2("Which observations do not belong, and why?", className="landing", tabIndex=-1),
             html.P(
                 [
                     "Get a verdict in plain words, and plots that all show the same selection. ",
@@ -199,7 +208,10 @@ def _paste_dialog() -> Component:
 
 
 def _help_dialog() -> Component:
-    keys = [html.Tr([html.Th(key, scope="row"), html.Td(does)]) for key, does in _KEYS.items()]
+    def table(where: str, keys: dict[str, str]) -> Component:
+        rows = [html.Tr([html.Th(key, scope="row"), html.Td(does)]) for key, does in keys.items()]
+        return html.Table([html.Caption(where), html.Tbody(rows)], className="keys")
+
     return dmc.Modal(
         [
             html.P(
@@ -209,7 +221,7 @@ def _help_dialog() -> Component:
                 "another in a fit to all the data."
             ),
             html.P("A unit is one observation. The step m is the number of units in the subset."),
-            html.Table(html.Tbody(keys), className="keys"),
+            *(table(where, keys) for where, keys in _KEYS.items()),
             button("Take the tour", "tour", primary=True),
         ],
         id="help-dialog",

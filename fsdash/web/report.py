@@ -20,7 +20,8 @@ _PAGE = """<!DOCTYPE html>
 <link rel="icon" href="data:,">
 <title>{name} - fsdash</title><style>{style}</style></head>
 <body class="report">
-<header class="report-head"><span class="brand">fsdash</span><span>{name}</span></header>
+<header class="report-head">
+<span class="brand">fsdash</span><span role="heading" aria-level="1">{name}</span></header>
 <main id="board"></main>
 <script>{plotly}</script>
 <script>{script}</script>
