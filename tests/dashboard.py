@@ -2,6 +2,8 @@
 
 from urllib.parse import urlsplit
 
+from axe_playwright_python.sync_playwright import Axe
+
 PATIENCE = 120_000  # milliseconds: a cold server first compiles its kernels
 
 _TO_PIXELS = """(graph, [x, y, axes]) => {
@@ -84,6 +86,32 @@ class Dashboard:
     def press(self, label):
         self.page.get_by_role("button", name=label, exact=True).click()
         return self.frame()
+
+    def keys(self, *keys):
+        for key in keys:
+            self.page.keyboard.press(key)
+            self.frame()
+        return self
+
+    @property
+    def focus(self):
+        """The name of what has the keyboard's focus."""
+        return self.page.evaluate(
+            "document.activeElement.getAttribute('aria-label') ?? document.activeElement.innerText"
+        )
+
+    def tab_to(self, name, most=30):
+        for _ in range(most):
+            self.page.keyboard.press("Tab")
+            if self.focus.startswith(name):
+                return self
+        raise AssertionError(f"{most} presses of Tab do not reach {name}")
+
+    def violations(self):
+        """What axe-core finds serious or critical in the page as it stands."""
+        found = Axe().run(self.page).response["violations"]
+        grave = [entry for entry in found if entry["impact"] in ("serious", "critical")]
+        return [(entry["id"], node["html"][:200]) for entry in grave for node in entry["nodes"]]
 
     def set_field(self, name, value):
         """Pick from one of the sidebar's menus, or type into one of its boxes."""

@@ -148,6 +148,24 @@ def test_highlights_survive_zoom_resize_enlarging_and_reload(page, truth):
 
 def test_the_keyboard_alone_selects(page, truth):
     page.panel("trajectories").locator(".plot").focus()
-    for key in ("End", "Space", "Shift+ArrowLeft", "Shift+ArrowLeft"):
-        page.page.keyboard.press(key)
-    assert_drawn_everywhere(page.frame(), truth, sorted(truth.enters_at_step.nlargest(3).index))
+    last_three = sorted(truth.enters_at_step.nlargest(3).index)
+    page.keys("End", "Space", "Shift+ArrowLeft", "Shift+ArrowLeft")
+    assert_drawn_everywhere(page, truth, last_three)
+
+    whole, zoomed, panned, reset = (
+        page.keys(key).pixel("trajectories", 250, 0)[0] for key in ("0", "+", "Alt+ArrowRight", "0")
+    )
+    assert zoomed > max(whole, panned) and reset == pytest.approx(whole)
+
+    model = page.panel("cp").locator("option:checked")
+    before = model.inner_text()
+    page.tab_to("Candlestick.").keys("ArrowDown", "Enter").settle()
+    assert model.inner_text() != before
+
+    page.tab_to("Enlarge: Events").keys("Escape", "Tab", "Space")
+    assert page.selection == PATCH
+    page.tab_to("Enlarge: Units").keys("Escape", "Enter", "Tab", "ArrowDown")
+    assert page.keys("Shift+ArrowDown", "Shift+ArrowDown").selection == last_three
+    assert page.violations() == []
+    # Tab neither visits every cell, nor what the enlarged panel covers.
+    page.tab_to("Step of the search", most=1).tab_to("Enlarge: Units", most=8)

@@ -46,6 +46,7 @@ def test_a_report_and_a_workspace_open_elsewhere(dashboard, new_visitor, server,
     assert reader.selection == [43]
     assert all(reader.highlighted(name) for name in ("trajectories", "entry", "residuals"))
     assert reader.tab("Components").panels()
+    assert reader.violations() == []
 
     assert fsdash.analyze(tmp_path / "saved.fsdash").verdict == dashboard.verdict
     colleague = new_visitor(server.url).visit().upload(tmp_path / "saved.fsdash")

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 
 from fsdash.resources import SAMPLE_DATA
 from fsdash.web.samples import SAMPLES
@@ -132,13 +131,33 @@ def test_the_tour_ends_in_a_brush_on_the_patch(dashboard):
 
 @pytest.mark.parametrize("theme", ["light", "dark"])
 def test_axe_finds_no_serious_violation(new_visitor, server, theme):
-    def violations():
-        found = Axe().run(dashboard.page).response["violations"]
-        grave = [entry for entry in found if entry["impact"] in ("serious", "critical")]
-        return [(entry["id"], node["html"][:200]) for entry in grave for node in entry["nodes"]]
-
     dashboard = new_visitor(server.url, color_scheme=theme, reduced_motion="reduce").visit()
-    assert violations() == []
+    assert dashboard.violations() == []
     dashboard.open_sample("uk_driver_deaths").select([170])
     dashboard.page.locator("summary", has_text="Model").click()
-    assert violations() == []
+    assert dashboard.violations() == []
+    dashboard.tab("Data").press("Keep").select(range(1, 193)).press("Refit without").notice()
+    assert dashboard.press("Export").violations() == []
+    dashboard.press("Help").page.get_by_role("dialog").wait_for()
+    assert dashboard.violations() == []
+
+
+def test_from_the_start_page_to_an_export_by_keyboard(dashboard):
+    with dashboard.visit().reanalysing():
+        dashboard.tab_to("Stars").keys("Enter")
+    assert dashboard.focus == dashboard.verdict
+
+    dashboard.tab_to("Scatter.").keys("Home", "Shift+End", "a", "Enter")
+    assert dashboard.notice().endswith("the data have 0. Select fewer units to leave out.")
+    assert dashboard.focus == "Back to the last result"
+    assert dashboard.keys("Enter").focus == "Refit without"
+    with dashboard.reanalysing():
+        dashboard.keys("a", "Escape", "Space", "a", "Enter")
+    assert (option(dashboard, "exclude"), dashboard.focus) == ([47], "Refit without")
+
+    dashboard.tab_to("Keep").keys("Enter", "x", "Enter")
+    assert dashboard.focus == "Select the 1 unit of x"
+    assert dashboard.keys("Enter").selection == [47]
+    with dashboard.page.expect_download() as download:
+        dashboard.tab_to("Export").keys("Enter", "ArrowDown", "ArrowDown", "ArrowDown", "Enter")
+    assert download.value.suggested_filename == "stars-units.csv"

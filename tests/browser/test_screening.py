@@ -1,5 +1,3 @@
-from axe_playwright_python.sync_playwright import Axe
-
 from tests import simulate
 from tests.dashboard import PATIENCE
 from tests.jobs.many import many_series
@@ -25,8 +23,8 @@ def test_screen_files_and_open_a_series(dashboard, tmp_path):
     assert page.locator(".screen-failures strong").count() == 2
     lines = page.locator(".sparkline > path:last-child")
     assert [line.bounding_box()["width"] > 200 for line in lines.all()] == [True] * 8
-    violations = Axe().run(page).response["violations"]
-    assert [found["id"] for found in violations if found["impact"] in ("serious", "critical")] == []
+    assert dashboard.violations() == []
+    assert "in the series' own units" in page.locator("#screening").inner_text()
 
     row = page.locator("#screening tbody td:nth-child(3)").nth(1).inner_text()
     with dashboard.reanalysing():
@@ -42,3 +40,4 @@ def test_screen_files_and_open_a_series(dashboard, tmp_path):
     assert len(download.value.path().read_text().splitlines()) == 11
     page.get_by_label("Find a series").fill("NORTH")
     assert page.locator("#screening tbody tr").count() == 1
+    assert dashboard.press("Back to the result").page.locator("#verdict").is_visible()
