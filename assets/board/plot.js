@@ -84,7 +84,7 @@
       const { traces, layout: { facets, ...layout } } = drawing;
       const titled = (letter) => Object.keys(layout).some((key) => key.startsWith(`${letter}axis`) && layout[key].title?.text);
       const showlegend = traces.some((trace) => trace.showlegend);
-      const margin = { l: titled("y") ? 54 : 42, r: 10, t: showlegend ? 20 : 6, b: titled("x") ? 34 : 20, autoexpand: false, ...layout.margin };
+      const margin = { l: titled("y") ? 54 : 42, r: 10, t: showlegend ? 20 : 9, b: titled("x") ? 34 : 20, autoexpand: false, ...layout.margin };
       this.margin = margin;
       this.root.classList.toggle("crowded", facets?.count > 6);
       const hovermode = drawing.layers.length ? false : "x unified";

@@ -50,7 +50,11 @@ fsdash.layers.points = class extends fsdash.Layer {
 
   showStep(context, { outside }) {
     const mask = fsdash.selection.maskOf(outside);
-    const places = this.places((i) => mask[this.unit(i)]);
+    this.hollow(context, this.places((i) => mask[this.unit(i)]));
+  }
+
+  /** The mark of units that a fit leaves out. */
+  hollow(context, places) {
     const radius = Math.max(this.size + 0.5, 3);
     this.dots(context, places, fsdash.color("var(--paper)"), radius);
     this.rings(context, places, fsdash.color("var(--muted)"), radius);

@@ -30,6 +30,10 @@ fsdash.layers.profiles = class extends fsdash.layers.lines {
 
   draw(context) {
     super.draw(context);
+    this.labelFlagged(context);
+  }
+
+  labelFlagged(context) {
     this.label(context, this.flagged, fsdash.color("var(--event)"), this.frame.top + this.frame.height - 4);
   }
 
@@ -38,7 +42,9 @@ fsdash.layers.profiles = class extends fsdash.layers.lines {
     this.curves(context, units, color, 0.9, role === "hover" ? 2 : 1.5);
     const places = (unit) => Array.from(this.x, (x, j) => [px(x), py(this.y[j * this.count + unit - 1])]);
     if (units.length <= 16) this.dots(context, units.flatMap(places), color, 3);
-    if (role === "selection") this.label(context, units, color, top + 11);
+    if (role !== "selection") return;
+    this.label(context, units, color, top + 11);
+    this.labelFlagged(context); // again, since a selection fades the first too much to read
   }
 
   showStep() {}

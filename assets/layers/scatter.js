@@ -40,6 +40,7 @@ fsdash.layers.scatter = class extends fsdash.layers.points {
     super.draw(context);
     const flagged = fsdash.selection.maskOf(this.flagged);
     this.dots(context, this.places((i) => flagged[i + 1]), fsdash.color("var(--event)"), this.size + 0.6);
+    this.hollow(context, this.places((i) => !this.fitted[i]));
     this.stroke(context, this.fit(() => true), fsdash.color("var(--fit)"), []);
   }
 

@@ -69,7 +69,8 @@ fsdash.layers.starts = class extends fsdash.layers.lines {
 
   paint(context, set) {
     const { alike, entries } = this.match(set);
-    if (!alike.length) return this.dots(context, entries.map((at) => this.place(...at)), set.color, 3.2);
+    // A few units may be some search's first subset by chance, which says less than where they enter.
+    if (alike.length < 3) this.dots(context, entries.map((at) => this.place(...at)), set.color, 3.2);
     Object.assign(context, { strokeStyle: set.color, lineWidth: 2, lineCap: "round" });
     context.beginPath();
     for (const [search, row] of alike) {

@@ -30,7 +30,9 @@ def nth_color(index: int) -> str:
 
 
 def shorten(text: str, most: int) -> str:
-    return text if len(text) <= most else text[: most - 1] + "…"
+    """Cut out the middle, since long names often differ only at their ends."""
+    tail = max(most // 3, 1)
+    return text if len(text) <= most else f"{text[: most - 1 - tail]}…{text[-tail:]}"
 
 
 def escape(text: object) -> str:
@@ -209,11 +211,16 @@ def on(axes: tuple[str, str], *traces: Tree) -> list[Tree]:
 
 
 def facets(
-    titles: Sequence[str], columns: int, x: Tree | None = None, gap: tuple[int, int] = (52, 26)
+    titles: Sequence[str],
+    columns: int,
+    x: Tree | None = None,
+    gap: tuple[int, int] = (52, 26),
+    letters: int = 110,
 ) -> tuple[Tree, list[tuple[str, str]]]:
     """A layout of titled subplots in rows, and each one's axes. Given `x`, they share that axis.
 
-    The gaps hold text, so they are in pixels, and the browser works out the domains.
+    The gaps hold text, so they are in pixels, and the browser works out the domains. The titles
+    of a row share `letters`.
     """
     grid = {"count": len(titles), "columns": columns, "gap": gap}
     layout: Tree = {"facets": grid, "annotations": [], "margin": {"t": 18, "l": 48}}
@@ -226,8 +233,8 @@ def facets(
             layout[across] |= x | inner | ({"matches": "x"} if k else {})
         frame = {"xref": f"{axes[0]} domain", "yref": f"{axes[1]} domain"}
         corner = {"x": 0, "y": 1, "xanchor": "left", "yanchor": "bottom"}
-        if title:
-            layout["annotations"].append({"text": escape(title), **frame, **corner})
+        if short := shorten(title, letters // columns):
+            layout["annotations"].append({"text": escape(short), **frame, **corner})
     return layout, pairs
 
 

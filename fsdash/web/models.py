@@ -1,7 +1,8 @@
-"""What the candlestick and the C_p plot share: the model on show, and words for it."""
+"""What the plots for choosing terms share: the model on show, and words for it."""
 
 import numpy as np
 
+from fsdash.arrays import IntArray
 from fsdash.codec import Tree
 from fsdash.methods.wording import amount, listing
 from fsdash.web.drawing import Action
@@ -38,6 +39,16 @@ def reading(view: Tree, index: int) -> str:
         return f"Adequate (median Cp {median}){rise}."
     fall = f", though the last units bring it down to {end}" if final <= limit else ""
     return f"It lacks a term (median Cp {median}, limit {amount(limit)}){fall}."
+
+
+def masking(scene: Scene, last_entry: IntArray) -> list[str]:
+    """A warning if these searches, each with fewer terms, take in the outliers as ordinary."""
+    outliers = np.array(scene.result.outliers, np.int64)
+    if scene.result.method != "regression" or not outliers.size:
+        return []
+    is_early = last_entry[..., outliers - 1] <= last_entry.max() - 2 * len(outliers)
+    warning = "The outliers may be hiding a term: refit without them to be sure."
+    return [warning] if is_early.any() else []
 
 
 def adoption(view: Tree, index: int) -> list[Action]:

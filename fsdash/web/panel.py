@@ -18,9 +18,10 @@ from fsdash.intake import Dataset
 from fsdash.methods import INTERVENTIONS
 from fsdash.methods.result import Result
 from fsdash.search.path import SearchPath
-from fsdash.web.drawing import Control, Drawing, axis
+from fsdash.web.drawing import Control, Drawing, axis, shorten
 
 STEP_AXIS = axis("Subset size m")
+_LONGEST_TITLE = 24  # letters that fit along a low plot
 _DAY = 86_400_000  # milliseconds
 # Plotly would put the year, or the day, on a second line, for which there is no room.
 _DATE_AXIS = {
@@ -62,6 +63,11 @@ class Scene:
         room = max(x[1] - x[0], (x[-1] - x[0]) / 100) * 0.75
         kind = axis("Unit") if self.data.dates is None else _DATE_AXIS
         return kind | {"range": [str(x[0] - room), str(x[-1] + room)]}
+
+    @property
+    def series_axis(self) -> Tree:
+        """The axis of a series' values."""
+        return axis(shorten(self.result.options.get("column") or "", _LONGEST_TITLE))
 
     @property
     def step_axis(self) -> Tree:

@@ -11,7 +11,7 @@ from fsdash.search.starts import Starts
 from fsdash.web.drawing import Drawing, Layer, Units, axis, band, nth_color
 from fsdash.web.panel import STEP_AXIS
 
-HINT = "One line per search. Each peak is a group: drag over it to select its units."
+HINT = "A line per search. Drag over a peak to select the units it holds."
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ def draw_starts(tree: Tree, title: str, named: Mapping[int, tuple[str, Tree]]) -
     )
     low, high = _range(tree, starts, [peak["height"] for _, peak in named.values()])
     layout = {
-        "xaxis": STEP_AXIS | {"range": [0, 1.02 * steps[-1]]},
+        "xaxis": STEP_AXIS | {"range": [steps[0], 1.02 * steps[-1]]},
         "yaxis": axis(title, range=[low, high]),
         "annotations": [
             {

@@ -37,4 +37,4 @@ def stems(
 def scale_name(options: Tree) -> str:
     """What sizes on the scale analysed are measured in."""
     transform = options["transform"]
-    return {"none": "the data's units", "log": "logs"}.get(transform, f"the power {transform}")
+    return {"none": "own units", "log": "logs"}.get(transform, f"the power {transform}")

@@ -4,7 +4,10 @@ SEAT_BELTS = 170  # February 1983
 
 
 def test_components_and_model_choice(dashboard):
-    dashboard.open_sample("uk_driver_deaths").tab("Components")
+    estimates = dashboard.open_sample("uk_driver_deaths").panel("parameters")
+    assert "2e−6" in estimates.locator(".y3tick").all_text_contents()  # not 2µ
+
+    dashboard.tab("Components")
     assert "Ljung-Box" in dashboard.panel("residual_tests").inner_text()
     assert "Next: 1," in dashboard.panel("forecast").inner_text()
 

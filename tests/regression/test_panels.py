@@ -3,6 +3,7 @@
 import pytest
 
 from fsdash import methods
+from fsdash.web.drawing import shorten
 from fsdash.web.panel import Scene, load_panel
 from tests.regression.tables import dataset, linear, regress, sample
 
@@ -25,3 +26,17 @@ def test_panels_draw(table):
             assert drawing.to_tree()["layers"] or drawing.text
             for action in drawing.actions:
                 assert methods.canonical("regression", action.options)
+
+
+def test_long_names_stay_apart_when_shortened():
+    short = [shorten(f"Household disposable income {year}", 16) for year in (2023, 2024)]
+    assert short == ["Household … 2023", "Household … 2024"]
+
+
+@pytest.mark.parametrize("name", ["candlestick", "added_t"])
+def test_advice_to_drop_a_term_warns_of_outliers_that_hide_it(name):
+    stars = TABLES["one predictor"]
+    for exclude, is_hidden in (([], True), ([11, 20, 30, 34], False)):
+        data, result = dataset(stars), regress(stars, exclude=exclude)
+        views = {name: methods.view(data, result, name)}
+        assert ("hiding" in load_panel(name).draw(Scene(data, result, views)).text) == is_hidden

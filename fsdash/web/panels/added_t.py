@@ -8,6 +8,7 @@ from fsdash.codec import Tree
 from fsdash.methods.wording import listing
 from fsdash.web.curves import labelled_curves
 from fsdash.web.drawing import Drawing
+from fsdash.web.models import masking
 from fsdash.web.panel import Panel, Scene
 
 _PER_PAGE = 12
@@ -18,12 +19,17 @@ def draw(scene: Scene) -> Drawing:
     terms = view["terms"]
     shown, controls = scene.page("term_page", terms, _PER_PAGE)
     drawing = labelled_curves(
-        view["steps"], view["t"][shown], view["last_entry"][shown], terms[shown], view["band"], "t"
+        view["steps"],
+        view["t"][shown],
+        view["last_entry"][shown],
+        terms[shown],
+        view["band"],
+        "t value",
     )
-    return replace(drawing, text=_finding(view), controls=controls)
+    return replace(drawing, text=_finding(scene, view), controls=controls)
 
 
-def _finding(view: Tree) -> str:
+def _finding(scene: Scene, view: Tree) -> str:
     steps, terms = view["steps"], np.array(view["terms"], object)
     if np.isnan(view["t"][:, -1]).all():
         return "The fit is exact, so there is no error to test against."
@@ -33,9 +39,11 @@ def _finding(view: Tree) -> str:
         "Depends on the last units": outside.any(1) & ~outside.all(1),
         "Not needed, given the others": ~outside.any(1),
     }
-    return " ".join(
+    sentences = [
         f"{label}: {listing(terms[mask].tolist())}." for label, mask in groups.items() if mask.any()
-    )
+    ]
+    idle = view["last_entry"][~outside.any(1)]
+    return " ".join(sentences + (masking(scene, idle) if idle.size else []))
 
 
 PANEL = Panel(

@@ -39,7 +39,8 @@ def draw(scene: Scene) -> Drawing:
 
 def _row(scene: Scene, height: float, events: list[Event]) -> list[Layer]:
     x, labels = scene.x, scene.result.labels
-    layers: list[Layer] = [Points(x, np.full(len(x), height), quiet=True)]
+    # Hollow, so that a selected date is not taken for a finding.
+    layers: list[Layer] = [Points(x, np.full(len(x), height), size=2, symbol="ring", quiet=True)]
     passing = np.array([unit for e in events if e.end for unit in e.units], np.int64)
     lasting = np.array([e.start for e in events if not e.end], np.int64)
     layers += [

@@ -22,7 +22,7 @@ def draw(scene: Scene) -> Drawing:
 
 PANEL = Panel(
     "Auxiliary residuals",
-    "Before any event is allowed for. A stem far past the dotted lines marks a shock of that kind.",
+    "Before events are allowed for. The longest stem past a dotted line dates such a shock.",
     draw,
     views=("components",),
     wide=True,

@@ -26,7 +26,7 @@ from fsdash.web.drawing import (
     on,
     shorten,
 )
-from fsdash.web.models import CP, adoption, band_of, chosen_model, model_name, reading
+from fsdash.web.models import CP, adoption, band_of, chosen_model, masking, model_name, reading
 from fsdash.web.panel import Panel, Scene
 
 _PANES = 5
@@ -73,7 +73,10 @@ def draw(scene: Scene) -> Drawing:
     layers = [*_targets(scene, view, places), *_last_steps(view, places)]
     role = "In use" if chosen == view["current"] else "Suggested" * (chosen == view["suggested"])
     finding = f"{role or 'Chosen'}: {model_name(view['models'][chosen])}. {reading(view, chosen)}"
-    text = " ".join([finding, *view["notes"][:1]] if view["screened"] else [finding])
+    notes = view["notes"][:1] if view["screened"] else []
+    if chosen == view["suggested"] != view["current"]:
+        notes = masking(scene, view["last_entry"][chosen]) + notes
+    text = " ".join([finding, *notes])
     return Drawing(
         traces,
         layout,
@@ -227,7 +230,7 @@ def _layout(
             "domain": [split + 0.02, 1],
             "range": [every.min() - room, every.max() + room],
             "tickvals": _height(ticks),
-            "ticktext": [f"{tick:,}" for tick in ticks],
+            "ticktext": [f"{tick:,}".replace("-", "−") for tick in ticks],
             "gridcolor": PAPER,
             "showline": False,
         },

@@ -32,13 +32,13 @@ def draw(scene: Scene) -> Drawing:
         "xaxis": ticks | {"range": [-0.3, len(names) - 0.7], "tickangle": 30 * is_crowded},
         "yaxis": axis("Part of the distance", range=[low - room, high + room]),
         "shapes": [rule(0)],
-        "margin": {"b": 56, "r": 30} if is_crowded else {},
+        "margin": {"b": 76, "r": 60} if is_crowded else {},
     }
     return Drawing(layout=layout, layers=[Profiles(places, parts.T, result.outliers)])
 
 
 PANEL = Panel(
     "Contributions",
-    "One line per unit. A percentage is that column's share of the distance.",
+    "A line per unit. Percentages: each column's share of the distance.",
     draw,
 )

@@ -29,6 +29,8 @@ def draw(scene: Scene) -> Drawing:
         line(steps, cp[chosen], "This model", FIT, width=2),
     ]
     settled = np.array([low, high, cp[chosen]])[:, steps >= (steps[0] + 3 * steps[-1]) / 4]
+    # A gross outlier at the end would flatten the band.
+    settled = np.minimum(settled, 6 * max(high[-1], models[chosen]["median"]))
     room = 0.2 * np.ptp(settled) + 0.5
     layout = {
         "xaxis": STEP_AXIS | {"range": [steps[0], steps[-1] + 0.015 * np.ptp(steps) + 0.5]},

@@ -9,7 +9,7 @@ from fsdash.web.drawing import Action, Control, Drawing
 from fsdash.web.panel import Panel, Scene
 
 _REACH = 12  # a larger score says no more, and would squeeze the band
-_NAMES = {1.0: "no transformation", 0.0: "logs", 0.5: "the square root", -1.0: "the reciprocal"}
+_NAMES = {1.0: "the original scale", 0.0: "logs", 0.5: "the square root", -1.0: "the reciprocal"}
 
 
 def draw(scene: Scene) -> Drawing:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fsdash.methods.wording import amount
-from fsdash.web.drawing import DATA, FIT, Drawing, Points, axis, band, line
+from fsdash.web.drawing import DATA, FIT, Drawing, Points, band, line
 from fsdash.web.panel import Panel, Scene
 
 _HORIZONS_SHOWN = 3  # of the past
@@ -30,7 +30,7 @@ def draw(scene: Scene) -> Drawing:
     layers = [Points(x, observed, units, size=1.8)]
     layout = {
         "xaxis": scene.time_axis | {"range": None},
-        "yaxis": axis(scene.result.options["column"] or ""),
+        "yaxis": scene.series_axis,
     }
     return Drawing(traces, layout, layers, text, height=160)
 

@@ -27,7 +27,7 @@ def draw(scene: Scene) -> Drawing:
     ]
     layout = {
         "xaxis": axis("Periods ahead", dtick=1, range=[0.6, len(horizons) + 0.4]),
-        "yaxis": axis(f"RMS error in {scale_name(scene.result.options)}", hoverformat=".3~r"),
+        "yaxis": axis(f"RMS error, in {scale_name(scene.result.options)}", hoverformat=".3~r"),
         "dragmode": False,
     }
     return Drawing(traces, layout, text=view["verdict"])
@@ -39,7 +39,7 @@ def _p_value(p: float) -> str:
 
 PANEL = Panel(
     "Does treating events help forecasts?",
-    "Lower is better. A dot marks a significant gain.",
+    "Lower is better. Dots: a test favours indicators.",
     draw,
     views=("forecasts",),
 )

@@ -1,5 +1,6 @@
 """What was chosen for a series and why, with a button to overrule each choice."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from fsdash.models.calendar import MONTHS
 from fsdash.web.drawing import Action, Drawing, Table
 from fsdash.web.panel import Panel, Scene
 
+_BY_HAND = "As set in the options."
 _LABELS = {
     "transform": "Scale",
     "trend": "Trend",
@@ -21,13 +23,18 @@ _LABELS = {
 def draw(scene: Scene) -> Drawing:
     options, evidence = scene.result.options, scene.result.extras["evidence"]
     rows = [
-        [label, _in_words(name, options), evidence.get(name, "As set in the options.")]
+        [label, _in_words(name, options), _unbroken(evidence.get(name, _BY_HAND))]
         for name, label in _LABELS.items()
     ]
     actions = _alternatives(scene)
     if evidence.keys() != _LABELS.keys():
         actions.append(Action("Choose all from the data", dict.fromkeys([*_LABELS, "period"])))
     return Drawing(tables=[Table(["", "In use", "Why"], rows)], actions=actions)
+
+
+def _unbroken(text: str) -> str:
+    """Keep “p < 0.001” on one line."""
+    return re.sub(r" ([<=]) ", "\N{NO-BREAK SPACE}\\1\N{NO-BREAK SPACE}", text)
 
 
 def _in_words(name: str, options: dict[str, Any]) -> str:
@@ -63,6 +70,6 @@ def _switch(name: str, is_on: bool, **changed: Any) -> Action:
 
 PANEL = Panel(
     "Model",
-    "Each choice was tested with the events allowed for, so they do not sway it.",
+    "Each choice was tested with the events allowed for.",
     draw,
 )

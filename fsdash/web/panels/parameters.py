@@ -15,10 +15,10 @@ def draw(scene: Scene) -> Drawing:
     every = list(path.parameters)
     shown, controls = scene.page("parameter_page", every, _PER_PAGE)
     names = every[shown]
-    columns = {1: 1, 2: 1, 3: 1, 4: 2}.get(len(names), 3)
+    columns = min(-(-len(names) // 3), 3)
     rows = -(-len(names) // columns)
     height = max(200, 72 * rows)
-    layout, subplots = facets(names, columns, scene.step_axis, (52, 22))
+    layout, subplots = facets(names, columns, scene.step_axis, (52, 22), 48 if columns < 3 else 63)
     traces, layers = [], []
     for name, axes in zip(names, subplots, strict=True):
         values = path.parameters[name]

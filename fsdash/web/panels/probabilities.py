@@ -16,7 +16,7 @@ def draw(scene: Scene) -> Drawing:
 
 PANEL = Panel(
     "Probability of an outlier",
-    "By Gibbs sampling. The adaptive one also sees inside a run of outliers.",
+    "The adaptive Gibbs sampler also sees inside a patch.",
     draw,
     views=("patches",),
 )

@@ -5,7 +5,7 @@ import numpy as np
 from fsdash.web.drawing import Drawing, Steps, facets, line, nth_color, on, rule
 from fsdash.web.panel import Panel, Scene
 
-_TITLES = ("Eigenvalues", "Trace ÷ 5% point")
+_TITLES = ("Eigenvalues", "Trace over 5% point")
 
 
 def draw(scene: Scene) -> Drawing:
@@ -20,13 +20,13 @@ def draw(scene: Scene) -> Drawing:
         traces += on(right, line(path.steps, ratios[-1], f"r = {rank}" * (rank < 6), color))
         layers += [
             Steps(path.steps, eigenvalue, name=name, axes=left),
-            Steps(path.steps, ratios[-1], name=f"rank {rank}: trace ÷ 5% point", axes=right),
+            Steps(path.steps, ratios[-1], name=f"rank {rank}: trace over 5% point", axes=right),
         ]
     highest = float(np.max(ratios[0][path.steps >= path.steps[-1] / 2]))
     layout["yaxis"] |= {"rangemode": "tozero"}
     layout["yaxis2"] |= {"range": [0, 1.1 * max(highest, 1)]}
     above_titles = {"yref": "container", "y": 1, "yanchor": "top"}
-    layout |= {"shapes": [rule(1, right)], "margin": {"t": 42}, "legend": above_titles}
+    layout |= {"shapes": [rule(1, right)], "margin": {"t": 44}, "legend": above_titles}
     return Drawing(traces, layout, layers)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fsdash.methods.wording import amount
-from fsdash.web.drawing import Drawing, Points, Table, axis, line, nth_color
+from fsdash.web.drawing import Drawing, Points, Table, axis, line, nth_color, shorten
 from fsdash.web.panel import Panel, Scene
 
 _MOST_TERMS = 4
@@ -22,7 +22,7 @@ def draw(scene: Scene) -> Drawing:
         traces.append(line(ends, heights, f"Peak {index + 1}", nth_color(index)))
     layout = {
         "xaxis": axis(terms[0] if is_simple else "Fitted value"),
-        "yaxis": axis(extras["response_name"]),
+        "yaxis": axis(shorten(extras["response_name"], 28)),
     }
     rows = [
         [str(k), peak["step"], peak["searches"], *map(amount, peak["coefficients"][:_MOST_TERMS])]
@@ -32,15 +32,15 @@ def draw(scene: Scene) -> Drawing:
     return Drawing(
         traces,
         layout,
-        [Points(x, y, size=2)],
-        text="" if peaks else "No peak stands out: there is no sign of a second line.",
+        [Points(x, y, size=2.5 if len(y) < 300 else 2)],
+        text="" if peaks else "No sign of a second line. A peak near the end only marks outliers.",
         tables=[Table(header, rows, [peak["units"] for peak in peaks])] if peaks else [],
     )
 
 
 PANEL = Panel(
     "Lines at the peaks",
-    "Peaks with different coefficients are different groups. Click a row.",
+    "Peaks with different coefficients are different groups.",
     draw,
     views=("random_starts",),
     wide=True,

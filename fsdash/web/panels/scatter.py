@@ -45,7 +45,9 @@ def draw(scene: Scene) -> Drawing:
             Scatter(x, y, fitted=fitted, flagged=result.outliers, levels=len(levels), **marks)
         )
     side = {"xref": "paper", "yref": "paper", "x": 0, "y": 0.5, "xshift": -54, "textangle": -90}
-    layout["annotations"].append({"text": escape(result.extras["response_name"]), **side})
+    layout["annotations"].append(
+        {"text": escape(shorten(result.extras["response_name"], height // 7)), **side}
+    )
     layout["margin"] = {"l": 54}
     return Drawing([], layout, layers, controls=controls, height=height)
 

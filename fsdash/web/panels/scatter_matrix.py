@@ -31,7 +31,7 @@ _MOST_MARKS = 120_000
 _GAP = 0.015
 _RADIUS = np.sqrt(-2 * np.log(0.01))  # of the ellipse that holds 99% of a normal pair
 _ANGLES = np.linspace(0, 2 * np.pi, 49)
-_TITLE_ROOM = 80  # characters, shared among the cells of a row
+_TITLE_ROOM = 72  # characters, shared among the cells of a row
 
 
 def draw(scene: Scene) -> Drawing:
@@ -63,7 +63,9 @@ def draw(scene: Scene) -> Drawing:
             )
             for color, units in sets
         ]
-    choices = [(k, ", ".join(names[j][:12] for j in chosen)) for k, chosen in enumerate(pages)]
+    choices = [
+        (k, ", ".join(shorten(names[j], 12) for j in chosen)) for k, chosen in enumerate(pages)
+    ]
     controls = [Control("variables", "Show", page, choices)] if len(pages) > 1 else []
     return Drawing(traces, layout, layers, controls=controls, height=300)
 

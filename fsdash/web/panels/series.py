@@ -14,7 +14,6 @@ from fsdash.web.drawing import (
     Boxes,
     Drawing,
     Points,
-    axis,
     escape,
     line,
 )
@@ -28,13 +27,12 @@ _LETTER = 0.008  # of the width of a narrow plot
 def draw(scene: Scene) -> Drawing:
     result, x = scene.result, scene.x
     observed = result.extras["observed"]
-    traces = [line(x, observed, "Data" * ("fitted" in result.extras), DATA, width=1.1)]
-    if "fitted" in result.extras:
-        traces.insert(
-            0, line(x, result.extras["fitted"], "Fit", FIT, width=1.6) | {"opacity": 0.55}
-        )
-    if "level" in result.extras:
-        traces.append(line(x, result.extras["level"], "Level", FIT, width=2))
+    fitted, level = result.extras.get("fitted"), result.extras.get("level")
+    traces = [line(x, observed, "" if fitted is None else "Data", DATA, width=1.1)]
+    if fitted is not None and (level is None or not np.allclose(fitted, level, atol=0)):
+        traces.insert(0, line(x, fitted, "Fit", FIT, width=1.6) | {"opacity": 0.55})
+    if level is not None:
+        traces.append(line(x, level, "Level", FIT, width=2))
     left_out = np.asarray(result.options.get("exclude", ()), np.int64)
     if len(left_out):
         cross = {"symbol": "x-thin", "size": 8, "line": {"width": 1.5, "color": DATA}}
@@ -61,7 +59,7 @@ def draw(scene: Scene) -> Drawing:
     ]
     layout = {
         "xaxis": scene.time_axis,
-        "yaxis": axis(result.options.get("column") or "", range=_range(observed, bool(events))),
+        "yaxis": scene.series_axis | {"range": _range(observed, bool(events))},
         "shapes": [_shape(*marked) for marked in zip(events, starts, ends, strict=True)],
         "annotations": _labels(events[:_MOST_LABELLED], x),
     }

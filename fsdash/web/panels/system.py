@@ -26,7 +26,7 @@ def draw(scene: Scene) -> Drawing:
 
 PANEL = Panel(
     "Series",
-    "Outliers are purple. A one-off outlier also flags the periods just after, as it wears off.",
+    "Outliers are purple. A one-off outlier can also flag the periods predicted from it.",
     draw,
     wide=True,
 )

@@ -4,7 +4,6 @@ from collections import defaultdict
 
 import numpy as np
 
-from fsdash.methods.result import EVENT_KINDS
 from fsdash.methods.wording import name_units
 from fsdash.search.path import SearchPath
 from fsdash.web.drawing import Drawing, Table
@@ -18,8 +17,7 @@ def draw(scene: Scene) -> Drawing:
     path, labels = scene.path, scene.result.labels
     leavers, history = _moves(path)
     left = {m: name_units(labels, units, 4) for m, units in leavers.items()}
-    status = dict.fromkeys(scene.result.outliers, "outlier")
-    status |= {unit: EVENT_KINDS[e.kind] for e in scene.result.events for unit in e.units}
+    flagged = set(scene.result.outliers)
     absent = np.flatnonzero(path.last_entry == 0) + 1
     units = [*path.entry_order[::-1].tolist(), *absent.tolist()]
     entry, residual = path.last_entry.tolist(), _residual_before_entry(path).tolist()
@@ -28,7 +26,7 @@ def draw(scene: Scene) -> Drawing:
             labels[unit - 1],
             entry[unit - 1] or None,
             residual[unit - 1],
-            status.get(unit, "" if entry[unit - 1] else "not used"),
+            "flagged" if unit in flagged else "" if entry[unit - 1] else "not used",
             left.get(entry[unit - 1], ""),
             ", ".join(history[unit][:-1][-_MOVES_SHOWN:]),
         ]
