@@ -15,7 +15,7 @@ from fsdash.intake import Dataset, as_dataset, read
 from fsdash.intake.formats.opening import is_workspace_file
 from fsdash.jobs.workspace import read_file
 from fsdash.methods.result import Event, Result
-from fsdash.methods.wording import counted
+from fsdash.wording import counted
 
 
 def analyze(data: Any, method: str | None = None, **options: Any) -> "Analysis":

@@ -99,7 +99,7 @@ def _analyze(parser: argparse.ArgumentParser) -> Run:
 
 def _screen(parser: argparse.ArgumentParser) -> Run:
     from fsdash.jobs.ranking import ScreenOptions
-    from fsdash.methods.options import declared
+    from fsdash.options import declared
 
     parser.add_argument("files", metavar="FILE", nargs="+", help="or - for standard input")
     _add_json(parser)
@@ -159,7 +159,7 @@ def _add_method_options(
     parser: argparse.ArgumentParser, names: Sequence[str], without: Sequence[str] = ()
 ) -> Gather:
     from fsdash.methods import load
-    from fsdash.methods.options import declared
+    from fsdash.options import declared
 
     takes = {name: declared(load(name).options) for name in names}
     # --column is a read option, and a method then analyses the column that was read.

@@ -12,7 +12,7 @@ from fsdash.intake.limits import (
     check_series_size,
     check_table_size,
 )
-from fsdash.intake.options import READ_OPTIONS, Question, ReadOption
+from fsdash.intake.options import READ_OPTIONS, Question
 from fsdash.intake.reader import read
 
 __all__ = [
@@ -24,7 +24,6 @@ __all__ = [
     "READ_OPTIONS",
     "Dataset",
     "Question",
-    "ReadOption",
     "as_dataset",
     "check_file_size",
     "check_series_size",

@@ -13,7 +13,7 @@ from fsdash.arrays import FloatArray
 from fsdash.codec import pack, plain, unpack
 from fsdash.errors import InputError
 from fsdash.intake.dates.periods import frequency_name
-from fsdash.intake.phrases import counted, quoted, some
+from fsdash.wording import counted, quoted, some
 
 
 @dataclass(frozen=True, eq=False, repr=False)

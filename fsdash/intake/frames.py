@@ -18,12 +18,13 @@ from fsdash.intake.grid import Grid, cell_text, grid_of_cells
 from fsdash.intake.header import unique_names
 from fsdash.intake.layouts import finished, read_grid
 from fsdash.intake.limits import check_cells
-from fsdash.intake.options import Options, Question, check_options
+from fsdash.intake.options import Options, Question
 from fsdash.intake.reading import Reading
 from fsdash.intake.records import Records, by_position
 from fsdash.intake.series import as_series
 from fsdash.intake.vocabulary import mentions_time
 from fsdash.intake.words import TYPED
+from fsdash.options import parse_options
 
 
 def as_dataset(data: Any, **options: Any) -> Dataset:
@@ -31,7 +32,7 @@ def as_dataset(data: Any, **options: Any) -> Dataset:
     if isinstance(data, Dataset) and not options:
         return data
     try:
-        return _from_frame(_frame(data), Reading(check_options(options), typed=True))
+        return _from_frame(_frame(data), Reading(parse_options(Options, options), typed=True))
     except Question as question:
         cause = f"{question.cause} Pass the data through fsdash.read, which takes options."
         raise Question(

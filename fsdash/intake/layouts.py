@@ -14,7 +14,6 @@ from fsdash.intake.grid import Grid
 from fsdash.intake.header import unique_names
 from fsdash.intake.long import dated_table, undated_table
 from fsdash.intake.options import READ_OPTIONS, Question
-from fsdash.intake.phrases import quoted
 from fsdash.intake.reading import Reading
 from fsdash.intake.records import Records, by_position
 from fsdash.intake.series import as_series
@@ -24,6 +23,7 @@ from fsdash.intake.values import read_values
 from fsdash.intake.wide import wide_table
 from fsdash.intake.words import TEXT
 from fsdash.intake.year_grid import grid_table
+from fsdash.wording import quoted
 
 _LAYOUT_NEEDS = {
     "wide": "a row of periods with numbers under it",

@@ -22,13 +22,13 @@ from fsdash.intake.header import (
     unique_names,
     value_columns,
 )
-from fsdash.intake.limits import check_table_size
+from fsdash.intake.limits import MAX_TABLE_ROWS, check_table_size
 from fsdash.intake.options import Question
-from fsdash.intake.phrases import counted, quoted
 from fsdash.intake.reading import Reading
 from fsdash.intake.table import Table
 from fsdash.intake.vocabulary import TOTAL, fold
 from fsdash.intake.words import EMPTY, MISSING, NUMBER, TEXT
+from fsdash.wording import counted, quoted
 
 
 def dated_table(grid: Grid, timing: Timing, reading: Reading) -> Table:
@@ -70,7 +70,8 @@ def undated_table(grid: Grid, reading: Reading) -> Table:
     if not data[first:].any():
         raise InputError("The file has a header but no data rows.")
     body = np.arange(first, np.flatnonzero(data)[-1] + 1)
-    check_table_size(len(body) - 3 if len(body) <= 50_003 else len(body))  # totals may follow
+    if len(body) > MAX_TABLE_ROWS + 3:  # a few may be totals
+        check_table_size(len(body))
     if header.row is not None:
         body = body[(grid.codes[body] != grid.codes[header.row]).any(axis=1) | grid.named]
     if not grid.named:

@@ -14,9 +14,10 @@ from fsdash.intake.formats.opening import Sheet, open_sheets
 from fsdash.intake.frames import as_dataset
 from fsdash.intake.layouts import read_grid
 from fsdash.intake.limits import MAX_BYTES, check_file_size
-from fsdash.intake.options import Question, check_options
-from fsdash.intake.phrases import quoted, some
+from fsdash.intake.options import Options, Question
 from fsdash.intake.reading import Reading
+from fsdash.options import parse_options
+from fsdash.wording import quoted, some
 
 
 def read(source: Any, *, name: str | None = None, **options: Any) -> Dataset:
@@ -29,7 +30,7 @@ def read(source: Any, *, name: str | None = None, **options: Any) -> Dataset:
     if isinstance(source, Dataset | pd.DataFrame | pd.Series | np.ndarray | list):
         data = as_dataset(source, **options)
         return replace(data, name=name or data.name)
-    reading = Reading(check_options(options))
+    reading = Reading(parse_options(Options, options))
     content, own_name = _content(source)
     if isinstance(content, str):
         reading.options = replace(reading.options, encoding="utf-8")

@@ -16,8 +16,8 @@ from fsdash.intake.dates.stamps import read_stamps
 from fsdash.intake.grid import Cells, cells_of
 from fsdash.intake.header import tidy
 from fsdash.intake.limits import check_table_size
-from fsdash.intake.phrases import quoted, some
 from fsdash.intake.reading import Reading
+from fsdash.wording import quoted, some
 
 GRAIN_FREQUENCIES = ("D", "W", "M", "Q", "6M", "Y")
 _NO_TEXT = {"", "na", "n/a", "#n/a", "nan", "null", "<na>", ".", "?"}

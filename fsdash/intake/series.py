@@ -25,7 +25,6 @@ from fsdash.intake.header import unique_names
 from fsdash.intake.limits import check_cells, check_table_size
 from fsdash.intake.measures import measures
 from fsdash.intake.options import Question
-from fsdash.intake.phrases import counted, quoted, some
 from fsdash.intake.reading import Reading
 from fsdash.intake.records import (
     GRAIN_FREQUENCIES,
@@ -36,6 +35,7 @@ from fsdash.intake.records import (
     without_empty_columns,
 )
 from fsdash.intake.stacking import Stack, find_stack
+from fsdash.wording import counted, quoted, some
 
 _USUAL_FREQUENCIES = ("s", "min", "5min", "10min", "15min", "30min", "h", "D", "W", "M", "Q", "Y")
 
@@ -192,7 +192,10 @@ def _spread(
         reading.note(f"The rows hold {count:,} groups, told apart by {by}.{undo}")
     else:
         if absent := length - distinct:
-            reading.note(f"{counted(absent, 'period')} with no entry in the file count as missing.")
+            verb = "counts" if absent == 1 else "count"
+            reading.note(
+                f"{counted(absent, 'period')} with no entry in the file {verb} as missing."
+            )
         for name, cells in records.text.items():
             if name not in stack.fixed and name not in records.implied:
                 position = np.full(length, len(cells.texts))

@@ -18,10 +18,10 @@ from fsdash.intake.header import (
     value_columns,
 )
 from fsdash.intake.options import Question
-from fsdash.intake.phrases import quoted
 from fsdash.intake.reading import Reading
 from fsdash.intake.vocabulary import time_words
 from fsdash.intake.words import NUMBER
+from fsdash.wording import quoted
 
 
 def find_timing(grid: Grid, reading: Reading, *, wanted: bool = True) -> Timing | None:

@@ -9,11 +9,11 @@ from fsdash.arrays import BoolArray, FloatArray
 from fsdash.intake.grid import Cells, Codes, coded_cells
 from fsdash.intake.limits import check_text_columns
 from fsdash.intake.options import Question
-from fsdash.intake.phrases import counted, quoted, some
 from fsdash.intake.reading import Reading
 from fsdash.intake.table import Table
 from fsdash.intake.vocabulary import ENGLISH_MONTHS, MONTHS, fold
 from fsdash.intake.words import MEASURE, MISSING, NUMBER, TEXT, matches
+from fsdash.wording import counted, quoted, some
 
 _MULTIPLES = {"k": 1e3, "K": 1e3, "M": 1e6, "mn": 1e6, "B": 1e9, "bn": 1e9}
 _MISSING_CODES = (-999999, -99999, -9999, -999, -9999.99, -9999.9, -999.99, -999.9, -99.99, -99.9)

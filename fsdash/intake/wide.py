@@ -12,11 +12,11 @@ from fsdash.intake.dates.spelling import parse_date
 from fsdash.intake.dates.years import holds_years, names_year, period_cells, year_and_period
 from fsdash.intake.grid import Cells, Grid, coded_cells, joined, last_true
 from fsdash.intake.header import MOST_HEADER_ROWS, given_header, tidy, unique_names
-from fsdash.intake.phrases import some
 from fsdash.intake.reading import Reading
 from fsdash.intake.table import Table
 from fsdash.intake.vocabulary import TOTAL, fold
 from fsdash.intake.words import MISSING, NUMBER, TEXT
+from fsdash.wording import some
 
 _PREFIXED = re.compile(r"(.*[^\W\d_].*?)[ _.-]((?:19|20)\d\d(?:[-_ ]?[A-Za-z]{0,2}\d\d?)?)")
 

@@ -15,8 +15,8 @@ from fsdash.jobs.disk import log
 from fsdash.jobs.pool import UNEXPECTED
 from fsdash.methods.inputs import named_columns
 from fsdash.methods.result import EVENT_KINDS, Event, Result
-from fsdash.methods.wording import amount, span
 from fsdash.progress import Progress, part
+from fsdash.wording import signed, span
 
 _SPARK_POINTS = 160
 
@@ -77,8 +77,7 @@ def _latest(result: Result) -> Tree:
         return {"error": f"The value for {result.labels[-1]} cannot be compared with a forecast."}
     p_value = float(2 * stdtr(extras["degrees"], -abs(t)))
     change = float(observed - extras["last_expected"])
-    effect = f"{'-' if t < 0 else '+'}{amount(abs(change))}"
-    event = Event("outlier", unit, unit, change, t, effect, impact=change)
+    event = Event("outlier", unit, unit, change, t, signed(change), impact=change)
     return {"p_value": p_value, "events": [_described(event, p_value, result.labels)]}
 
 

@@ -20,13 +20,14 @@ from fsdash import methods
 from fsdash.resources import PACKAGE
 
 _LIBRARIES = ("numba", "numpy", "pandas", "scipy", "statsmodels")
+_MODULES = ("arrays", "codec", "compiled", "options", "wording", "jobs/findings")
 
 
 @cache
 def code_version() -> str:
     """A digest of everything that a result depends on, besides its data and options."""
     digest = hashlib.sha256(" ".join(map(version, _LIBRARIES)).encode())
-    sources = [PACKAGE / "codec.py", PACKAGE / "compiled.py", PACKAGE / "jobs" / "findings.py"]
+    sources = [PACKAGE / f"{name}.py" for name in _MODULES]
     for folder in ("methods", "models", "search"):
         sources += sorted((PACKAGE / folder).rglob("*.*"))
     for source in sources:

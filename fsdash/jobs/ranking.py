@@ -8,8 +8,8 @@ import pandas as pd
 
 from fsdash.codec import Tree, plain
 from fsdash.jobs.sweep import Series, Sweep
-from fsdash.methods.options import choice, number, option
-from fsdash.methods.wording import amount, counted
+from fsdash.options import choice, number, option
+from fsdash.wording import amount, counted, signed
 
 FORMAT = 1
 _PRINTED_ROWS, _PRINTED_FAILURES = 50, 10
@@ -118,7 +118,7 @@ class Screening:
 
 
 def impact_text(impact: float | None) -> str:
-    return "" if impact is None else f"{'-' if impact < 0 else '+'}{amount(abs(impact))}"
+    return "" if impact is None else signed(impact)
 
 
 def chance_text(chance: float | None) -> str:

@@ -14,7 +14,7 @@ from fsdash.intake import READ_OPTIONS, read
 from fsdash.jobs import open_jobs
 from fsdash.jobs.ranking import Screening, ScreenOptions, rank
 from fsdash.jobs.sweep import Source, Sweep
-from fsdash.methods.options import declared, parse_options
+from fsdash.options import declared, parse_options
 from fsdash.progress import Progress, silent
 from fsdash.settings import Settings
 

@@ -9,8 +9,8 @@ from fsdash.codec import Tree, plain
 from fsdash.errors import InputError
 from fsdash.intake import Dataset
 from fsdash.methods.method import Method, View
-from fsdash.methods.options import declared, parse_options
 from fsdash.methods.result import Result
+from fsdash.options import declared, parse_options
 from fsdash.progress import Progress, silent
 
 NAMES = (

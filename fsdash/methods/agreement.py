@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from fsdash.methods.result import Event
-from fsdash.methods.wording import listing, name_units
+from fsdash.wording import listing, name_units
 
 _SLACK = 1  # a patch's return is a step at the unit after its last
 

@@ -3,11 +3,12 @@
 from collections.abc import Iterable, Sequence
 
 import numpy as np
+from scipy import special
 
-from fsdash.arrays import BoolArray
+from fsdash.arrays import BoolArray, FloatArray
 from fsdash.errors import InputError
 from fsdash.intake import Dataset
-from fsdash.methods.wording import listing
+from fsdash.wording import amount, quoted
 
 
 def series_column(data: Dataset, column: str | None) -> tuple[str, list[str]]:
@@ -19,7 +20,7 @@ def series_column(data: Dataset, column: str | None) -> tuple[str, list[str]]:
     names = data.series_columns
     if not names:
         raise InputError("The data have no column of numbers to analyse.")
-    others = listing([f"“{name}”" for name in names[1:]])
+    others = quoted(*names[1:])
     note = f"The first numeric column, “{names[0]}”, was analysed. The data also have {others}."
     return names[0], [note] if others else []
 
@@ -39,3 +40,31 @@ def unit_mask(data: Dataset, units: Sequence[int]) -> BoolArray:
     mask = np.zeros(len(data), np.bool_)
     mask[np.asarray(units, np.int64) - 1] = True
     return mask
+
+
+def column_values(data: Dataset, names: Sequence[str]) -> FloatArray:
+    """(n, v), with NaN for missing."""
+    values = np.column_stack([data.numbers(name) for name in names])
+    return np.where(np.isfinite(values), values, np.nan)
+
+
+def transformed(data: Dataset, names: Sequence[str], power: float, used: BoolArray) -> FloatArray:
+    """(n, v) Box-Cox values of these columns, which must have one in every row used."""
+    values = column_values(data, names)
+    if power == 1:
+        return values
+    if len(bad := np.argwhere(used[:, None] & (values <= 0))):
+        row, column = bad[0]
+        raise InputError(
+            f"A log or power needs positive values, but “{names[column]}” is "
+            f"{amount(values[row, column])} at {data.labels[row]}. Set transform to none, or "
+            "leave such rows out."
+        )
+    values = special.boxcox(np.where(values > 0, values, np.nan), power)
+    for name, column in zip(names, values[used].T, strict=True):
+        if not np.isfinite(column).all() or np.ptp(column) < 1e-11:
+            raise InputError(
+                f"The power {power:g} takes “{name}” beyond the precision of the arithmetic. "
+                "Choose a power nearer 0, or rescale the column."
+            )
+    return values

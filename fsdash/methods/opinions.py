@@ -2,9 +2,6 @@
 
 from collections.abc import Callable
 
-import numpy as np
-import pandas as pd
-
 from fsdash import methods
 from fsdash.codec import Tree
 from fsdash.intake import Dataset
@@ -34,12 +31,6 @@ def _of_saturation(name: str) -> View:
         return methods.view(data, saturated, name, part(progress, 0.1, 1))
 
     return view
-
-
-def tiny_series() -> Dataset:
-    """Enough to run every kernel once."""
-    values = np.random.default_rng(0).normal(size=40) + 9 * (np.arange(40) == 20)
-    return Dataset(pd.DataFrame({"y": values}), tuple(map(str, range(1, 41))), column="y")
 
 
 VIEWS: dict[str, View] = {

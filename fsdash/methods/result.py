@@ -7,6 +7,8 @@ from fsdash.codec import Tree, plain
 from fsdash.search.path import SearchPath
 
 FORMAT = 1
+MOST_NEAR_MISSES = 5
+NEAR_MISS_CHANCE = 0.2  # that a clean table has a unit so far out
 
 EVENT_KINDS = {
     "additive": "one-off outlier",

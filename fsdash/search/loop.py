@@ -75,7 +75,6 @@ def run_search(
     eligible: BoolArray,
     steps: IntArray,
     parameter_names: Sequence[str],
-    *,
     keep_residuals: bool = True,
     progress: Progress = silent,
 ) -> SearchPath:

@@ -9,8 +9,8 @@ from fsdash import methods
 from fsdash.codec import Tree, plain
 from fsdash.errors import InputError
 from fsdash.intake import Dataset
-from fsdash.methods.options import declared
 from fsdash.methods.result import EVENT_KINDS, Result
+from fsdash.options import declared
 from fsdash.search.path import SearchPath
 from fsdash.web.drawing import Drawing, typed
 from fsdash.web.panel import Panel, Scene, load_panel

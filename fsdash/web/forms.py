@@ -14,9 +14,9 @@ from dash.development.base_component import Component
 from fsdash import methods
 from fsdash.codec import Tree, plain
 from fsdash.errors import InputError
-from fsdash.intake import READ_OPTIONS, Dataset, ReadOption
+from fsdash.intake import READ_OPTIONS, Dataset
 from fsdash.jobs.workspace import Workspace
-from fsdash.methods.options import Option, declared
+from fsdash.options import Option, declared
 from fsdash.web.desk import Desk
 from fsdash.web.samples import look_for
 
@@ -131,13 +131,13 @@ def _option_field(option: Option, data: Dataset) -> Field:
     return _field(build, "options", option.name, facts, **props)
 
 
-def _reading_field(option: ReadOption, data: Dataset | None, is_given: bool) -> Field:
+def _reading_field(option: Option, data: Dataset | None, is_given: bool) -> Field:
     used = data.reading.get(option.name) if data else None
     offered = data.choices.get(option.name, ()) if data else ()
-    choices = list(dict.fromkeys([*offered, *option.choices]))
+    choices = list(dict.fromkeys([*offered, *option.kind.choices]))
     automatic = f"auto: {used}" if used and not is_given else "auto"
     props: Tree = {"label": option.label, "labelProps": {"title": option.help}}
-    if option.free_text:
+    if option.kind.control == "text":
         props |= {"data": choices, "debounce": True, "placeholder": automatic}
         return _field(dmc.Autocomplete, "reading", option.name, {"control": "text"}, **props)
     props |= {"data": [{"value": "auto", "label": automatic}, *choices], "allowDeselect": False}

@@ -4,9 +4,9 @@ import numpy as np
 
 from fsdash.arrays import IntArray
 from fsdash.codec import Tree
-from fsdash.methods.wording import amount, listing
 from fsdash.web.drawing import Action
 from fsdash.web.panel import Scene
+from fsdash.wording import amount, listing
 
 CP = "C<sub>p</sub>(m)"
 

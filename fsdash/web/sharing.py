@@ -10,11 +10,11 @@ from dash.development.base_component import Component
 from fsdash.codec import Tree
 from fsdash.errors import InputError
 from fsdash.jobs.workspace import Workspace
-from fsdash.methods.wording import counted
 from fsdash.settings import Settings
 from fsdash.web.controls import button
 from fsdash.web.desk import Desk
 from fsdash.web.hosting import visitor
+from fsdash.wording import counted
 
 
 def retention(settings: Settings) -> str:

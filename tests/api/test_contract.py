@@ -123,3 +123,12 @@ def test_a_stored_workspace_repeats_its_analysis(capsys):
     expected = methods.canonical(saved.method, saved.options)
     assert (found["method"], found["options"]["seed"]) == (saved.method, 5)
     assert saved.options and all(found["options"][name] == expected[name] for name in saved.options)
+
+
+@pytest.mark.parametrize("method", ["series", "regression", "multivariate", "cointegration"])
+def test_leaving_nearly_every_unit_out_advises_leaving_fewer_out(method):
+    table = pd.DataFrame(np.random.default_rng(0).normal(size=(60, 2)), columns=["x", "y"])
+    with pytest.raises(fsdash.InputError, match="Leave fewer out"):
+        fsdash.analyze(table, method, exclude="3-60")
+    with pytest.raises(fsdash.InputError, match=r"Add rows|Use a longer series"):
+        fsdash.analyze(table[:5], method)

@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 
 from fsdash import InputError, methods
 from fsdash.codec import pack, plain, unpack
-from fsdash.methods.options import declared, treatments, units
-from fsdash.methods.wording import amount, name_units
+from fsdash.methods.options import treatments, units
+from fsdash.options import declared
+from fsdash.wording import amount, name_units
 
 JSON = st.recursive(
     st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=8),

@@ -114,7 +114,7 @@ PIECES = [
 ]
 PIECES += [b"2020", b"Jan", b"Q4", b"9999-12-31", b"null", b"[]", b"{}", b"Total", "²".encode()]
 ANSWERS = [
-    (o.name, v) for o in READ_OPTIONS for v in (*o.choices, "1", "2", "2020-01", "Year+Period")
+    (o.name, v) for o in READ_OPTIONS for v in (*o.kind.choices, "1", "2", "2020-01", "Year+Period")
 ]
 
 

@@ -57,7 +57,7 @@ def test_every_step_matches_a_plain_refit(n, v):
 def test_the_masked_outliers_of_hawkins_bradu_and_kass():
     result = fsdash.analyze(fsdash.read(SAMPLE_DATA / "hbk.csv"), "multivariate")
     assert result.outliers == list(range(1, 15))
-    assert result.verdict.startswith("14 of 75 observations do not fit: 1 to 14.")
+    assert result.verdict.startswith("14 of 75 observations do not fit: rows 1 to 14.")
 
 
 def test_an_odd_combination_is_named():

@@ -7,7 +7,7 @@ import numpy as np
 
 from fsdash.arrays import BoolArray
 from fsdash.intake.dates.spelling import parse_date
-from fsdash.intake.grid import Cells, Grid, coded_cells
+from fsdash.intake.grid import Cells, Grid
 
 _SAMPLE = 24
 
@@ -34,9 +34,6 @@ class Search(NamedTuple):
         codes = self.grid.codes[self.data, column]
         codes = codes[codes > 0]
         return self.grid.words.texts(codes[:: len(codes) // _SAMPLE + 1])
-
-    def in_data(self, column: int) -> Cells:
-        return coded_cells(self.grid.words, self.grid.codes[self.data, column])
 
 
 def dated_share(cells: Cells, rows: BoolArray) -> float:

@@ -11,8 +11,8 @@ from fsdash.intake.dates.periods import DAY, SECOND, infer_calendar, moment_labe
 from fsdash.intake.dates.spelling import Parts, parse_date
 from fsdash.intake.grid import Cells
 from fsdash.intake.options import Question
-from fsdash.intake.phrases import quoted
 from fsdash.intake.reading import Reading
+from fsdash.wording import quoted
 
 LATEST_SHORT_YEAR = 2039  # where a series written with two-digit years ends at the latest
 BY_POSITION = "Ignore the dates and read the rows by position"

@@ -19,8 +19,8 @@ from fsdash.intake.formats.workbook import workbook_grids
 from fsdash.intake.frames import frame_grid
 from fsdash.intake.grid import Grid
 from fsdash.intake.limits import MAX_BYTES, check_cells, check_file_size, check_unpacked_size
-from fsdash.intake.phrases import quoted
 from fsdash.intake.reading import Reading
+from fsdash.wording import quoted
 
 WORKSPACE_STATE = "fsdash-workspace.json"  # the first member of a workspace file
 _OTHER_FORMATS = {

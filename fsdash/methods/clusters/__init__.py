@@ -3,7 +3,8 @@
 from fsdash.methods.clusters.analysis import run
 from fsdash.methods.method import Method
 from fsdash.methods.multivariate.options import TableOptions
-from fsdash.methods.multivariate.table import has_several_columns, toy_table
+from fsdash.methods.multivariate.table import has_several_columns
+from fsdash.methods.toys import toy_table
 from fsdash.progress import silent
 
 METHOD = Method(

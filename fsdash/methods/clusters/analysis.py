@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fsdash.arrays import BoolArray, FloatArray
+from fsdash.arrays import BoolArray, FloatArray, units_of
 from fsdash.codec import plain
 from fsdash.intake import Dataset
 from fsdash.methods.multivariate.analysis import picture
@@ -10,13 +10,13 @@ from fsdash.methods.multivariate.options import TableOptions
 from fsdash.methods.multivariate.table import Variables, choose_variables, untied
 from fsdash.methods.multivariate.verdict import outlier_events
 from fsdash.methods.result import Result
-from fsdash.methods.wording import amount, listing, name_units
 from fsdash.models.multivariate.envelopes import distance_envelope
 from fsdash.models.multivariate.groups import assign, propose_groups, search_from_random_starts
 from fsdash.models.multivariate.mixture import MOST_GROUPS, smallest_group
 from fsdash.models.multivariate.normal import Normal, fit_normal
 from fsdash.progress import Progress, part
 from fsdash.search.starts import find_peaks, sample_units, starts_envelopes, starts_tree
+from fsdash.wording import amount, listing, name_rows
 
 _MOST_PEAKS = 24
 
@@ -41,8 +41,8 @@ def run(data: Dataset, options: TableOptions, progress: Progress) -> Result:
         method="clusters",
         options=plain(options),
         labels=list(data.labels),
-        verdict=_verdict(data, variables, groups, fits, _units(unassigned)),
-        outliers=_units(unassigned),
+        verdict=_verdict(data, variables, groups, fits, units_of(unassigned)),
+        outliers=units_of(unassigned),
         events=outlier_events(variables.names, parts, gaps, unassigned),
         notes=notes + tie_notes + _notes(variables, n, len(groups)),
         estimates={
@@ -50,14 +50,10 @@ def run(data: Dataset, options: TableOptions, progress: Progress) -> Result:
             for k, fit in enumerate(fits)
             for name, mean in zip(variables.names, variables.in_data_units(fit.mean), strict=True)
         },
-        details={"groups": [_units(group) for group in groups]},
+        details={"groups": [units_of(group) for group in groups]},
         extras=picture(variables, fits, groups, parts)
         | {"starts": starts_tree(starts, envelopes, peaks, smallest_group(v))},
     )
-
-
-def _units(mask: BoolArray) -> list[int]:
-    return (np.flatnonzero(mask) + 1).tolist()
 
 
 def _from_own_group(
@@ -89,7 +85,7 @@ def _verdict(
     if unassigned:
         verb = "fits" if len(unassigned) == 1 else "fit"
         sentences.append(
-            f"{len(unassigned):,} more {verb} no group: {name_units(data.labels, unassigned)}."
+            f"{len(unassigned):,} more {verb} no group: {name_rows(data.labels, unassigned)}."
         )
     if len(groups) > 1:
         means = np.array([fit.mean for fit in fits])

@@ -3,7 +3,8 @@
 from fsdash.methods.cointegration.analysis import envelopes, run
 from fsdash.methods.cointegration.options import CointegrationOptions
 from fsdash.methods.method import Method
-from fsdash.methods.multivariate.table import has_several_columns, toy_table
+from fsdash.methods.multivariate.table import has_several_columns
+from fsdash.methods.toys import toy_table
 from fsdash.progress import silent
 
 METHOD = Method(

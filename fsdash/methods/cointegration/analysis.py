@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fsdash.arrays import BoolArray, FloatArray
+from fsdash.arrays import BoolArray, FloatArray, units_of
 from fsdash.codec import plain
 from fsdash.intake import Dataset
 from fsdash.methods.cointegration.design import Design, build_design
@@ -12,7 +12,7 @@ from fsdash.methods.cointegration.options import CointegrationOptions
 from fsdash.methods.cointegration.summary import coefficients, estimates, model_tests
 from fsdash.methods.cointegration.verdict import verdict
 from fsdash.methods.multivariate.verdict import gap_in, search_notes
-from fsdash.methods.result import Event, Result
+from fsdash.methods.result import MOST_NEAR_MISSES, NEAR_MISS_CHANCE, Event, Result
 from fsdash.models.multivariate.envelopes import residual_envelope
 from fsdash.models.vecm.outliers import deletion_chances, find_outliers
 from fsdash.models.vecm.selection import best_rank, trace_critical_values
@@ -23,9 +23,6 @@ from fsdash.progress import Progress, part
 from fsdash.search.envelopes import envelope_table
 from fsdash.search.path import SearchPath
 
-_NEAR_MISS_CHANCE = 0.2  # that a clean sample has a unit so far out
-_MOST_NEAR_MISSES = 5
-
 
 def run(data: Dataset, options: CointegrationOptions, progress: Progress) -> Result:
     design, options, notes = build_design(data, options)
@@ -34,8 +31,8 @@ def run(data: Dataset, options: CointegrationOptions, progress: Progress) -> Res
     progress(0.8, "Weighting and testing")
     clean = eligible & ~outlying
     whole, robust = johansen(system, rank, eligible), johansen(system, rank, clean)
-    near = clean & (deletion_chances(system, robust, clean) < _NEAR_MISS_CHANCE / robust.size)
-    outliers, events = (np.flatnonzero(outlying) + 1).tolist(), _events(design, clean, outlying)
+    near = clean & (deletion_chances(system, robust, clean) < NEAR_MISS_CHANCE / robust.size)
+    outliers, events = units_of(outlying), _events(design, clean, outlying)
     found = coefficients(design, whole)
     parts = robust.errors.contributions(robust.residuals)
     return Result(
@@ -47,7 +44,7 @@ def run(data: Dataset, options: CointegrationOptions, progress: Progress) -> Res
         ),
         outliers=outliers,
         events=events,
-        near_misses=_events(design, clean, near)[:_MOST_NEAR_MISSES],
+        near_misses=_events(design, clean, near)[:MOST_NEAR_MISSES],
         search=_with_trace(path, design),
         notes=notes + search_notes(path),
         estimates=estimates(design.variables.names, found),

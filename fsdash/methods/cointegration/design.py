@@ -11,11 +11,11 @@ from fsdash.methods.cointegration.options import MOST_SERIES, CointegrationOptio
 from fsdash.methods.inputs import named_columns, unit_mask
 from fsdash.methods.multivariate.table import Variables, choose_variables
 from fsdash.methods.options import Treatment
-from fsdash.methods.wording import counted
 from fsdash.models.multivariate.columns import first_dependence
 from fsdash.models.vecm.outliers import fewest_equations
 from fsdash.models.vecm.selection import best_lags, best_rank
 from fsdash.models.vecm.system import System, johansen, make_system
+from fsdash.wording import counted
 
 _SEASONS = {"Q": 4, "M": 12, "D": 7, "B": 5}
 _MOST_PROPOSED_LAGS = 8
@@ -143,8 +143,9 @@ def _check_length(system: System, equations: int, steps: int) -> None:
         gaps = f", of which gaps, exclusions and dummies take {lost}" if lost > 0 else ""
         raise InputError(
             f"There are too few rows: {system.p} series with {counted(system.lags, 'lag')} need at "
-            f"least {needed + system.lags + 1}, and the data have {length}{gaps}. Add rows, or "
-            "choose fewer series, lags or dummies."
+            f"least {needed + system.lags + 1}, and the data have {length}{gaps}. "
+            f"{'Leave fewer out' if lost > length / 2 else 'Add rows'}, or choose fewer series, "
+            "lags or dummies."
         )
 
 

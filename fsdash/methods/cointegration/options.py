@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from fsdash.methods.multivariate.options import TableOptions
-from fsdash.methods.options import Treatment, choice, columns, number, option, treatments
+from fsdash.methods.options import Treatment, columns, treatments
+from fsdash.options import choice, number, option
 
 MOST_SERIES = 12
 MOST_LAGS = 12

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from fsdash.methods.cointegration.design import Design
 from fsdash.methods.result import EVENT_KINDS, Event
-from fsdash.methods.wording import counted, listing, name_units
+from fsdash.methods.sentences import misfits
+from fsdash.wording import counted
 
 ECHO = (
     "A one-off outlier shows at its own date and again just after, when the series returns and "
@@ -21,20 +22,17 @@ def verdict(
     ranks: tuple[int, int],
 ) -> list[str]:
     """`ranks` are what the trace test says with the outliers and without them."""
-    n, names = int(design.eligible.sum()), design.variables.names
-    series = listing(names) if len(names) <= 4 else f"the {len(names)} series"
-    model = _relations(ranks[0], len(names))
+    n, shared = int(design.eligible.sum()), _relations(ranks[0], design.system.p)
     assumed = (
         []
         if design.rank == ranks[0]
         else [f"The search assumed {counted(design.rank, 'relation')}."]
     )
     if not outliers:
-        return [f"No outliers among the {n:,} periods.", f"{model} {series}.", *assumed]
+        return [f"No outliers among the {n:,} periods.", f"{shared}.", *assumed]
     count, first = len(outliers), events[0]
     sentences = [
-        f"{count:,} of {n:,} periods {'does' if count == 1 else 'do'} not fit: "
-        f"{name_units(labels, outliers)}.",
+        misfits(labels, outliers, n, "periods"),
         f"The {'cause' if len(events) == 1 else 'strongest'} is a {EVENT_KINDS[first.kind]} "
         f"at {labels[first.start - 1]} ({first.effect}).",
     ]
@@ -44,7 +42,7 @@ def verdict(
     without = f"with or without {them}"
     if ranks[0] != ranks[1]:
         without = f"but {ranks[1] or 'none'} without {them}"
-    sentences += [f"{model} {series}, {without}.", *assumed]
+    sentences += [f"{shared}, {without}.", *assumed]
     if count > _MANY * n:
         sentences.append("So many suggest a change of regime, or a calmer and a wilder era.")
     return sentences
@@ -52,4 +50,4 @@ def verdict(
 
 def _relations(rank: int, p: int) -> str:
     found = counted(rank, "long-run relation") if rank else "no long-run relation"
-    return f"The test finds {found}{' (no series wanders)' * (rank == p)} among"
+    return f"The {p} series share {found}{' (none of them wanders)' * (rank == p)}"

@@ -4,25 +4,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from fsdash.arrays import BoolArray, FloatArray
+from fsdash.arrays import BoolArray, FloatArray, units_of
 from fsdash.codec import Tree, plain
 from fsdash.intake import Dataset
 from fsdash.methods.multivariate.options import TableOptions
 from fsdash.methods.multivariate.table import Variables, choose_variables, untied
 from fsdash.methods.multivariate.verdict import outlier_events, search_notes, verdict
-from fsdash.methods.result import Result
+from fsdash.methods.result import MOST_NEAR_MISSES, NEAR_MISS_CHANCE, Result
 from fsdash.models.multivariate.envelopes import distance_envelope
 from fsdash.models.multivariate.normal import Normal, deletion_chances, fit_normal
 from fsdash.models.multivariate.search import affordable_steps, search
 from fsdash.models.multivariate.start import central_start
 from fsdash.progress import Progress
 from fsdash.search.envelopes import envelope_table
-from fsdash.search.outliers import search_for_outliers
+from fsdash.search.outliers import search_by_distances
 from fsdash.search.path import SearchPath
 from fsdash.search.signal import first_multivariate_step
-
-_NEAR_MISS_CHANCE = 0.2  # that a clean sample has a unit so far out
-_MOST_NEAR_MISSES = 5
 
 
 def run(data: Dataset, options: TableOptions, progress: Progress) -> Result:
@@ -34,7 +31,7 @@ def run(data: Dataset, options: TableOptions, progress: Progress) -> Result:
     parts = np.where(variables.complete[:, None], fit.contributions(standard), np.nan)
     distances = np.linalg.norm(parts, axis=1)
     chances = deletion_chances(distances, clean, len(variables.names))
-    near = clean & (chances < _NEAR_MISS_CHANCE / clean.sum())
+    near = clean & (chances < NEAR_MISS_CHANCE / clean.sum())
     gaps = variables.values - variables.in_data_units(fit.mean)
     events = outlier_events(variables.names, parts, gaps, outlying)
     return Result(
@@ -42,9 +39,9 @@ def run(data: Dataset, options: TableOptions, progress: Progress) -> Result:
         options=plain(options),
         labels=list(data.labels),
         verdict=verdict(data.labels, variables, standard, parts, clean),
-        outliers=(np.flatnonzero(outlying) + 1).tolist(),
+        outliers=units_of(outlying),
         events=events,
-        near_misses=outlier_events(variables.names, parts, gaps, near)[:_MOST_NEAR_MISSES],
+        near_misses=outlier_events(variables.names, parts, gaps, near)[:MOST_NEAR_MISSES],
         search=_in_data_units(path, variables),
         notes=notes + tie_notes + search_notes(path),
         estimates=_estimates(variables, fit_normal(standard, variables.eligible)),
@@ -60,7 +57,7 @@ def find_outliers(
     n, v = int(eligible.sum()), standard.shape[1]
     columns = np.vstack([np.ones(len(standard)), standard.T])
     start = central_start(standard, eligible, v + 1)
-    return search_for_outliers(
+    return search_by_distances(
         lambda steps: search(
             columns, eligible, start, steps, keep_residuals=True, progress=progress
         ),

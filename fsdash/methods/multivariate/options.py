@@ -6,10 +6,10 @@ from fsdash.methods.options import (
     columns,
     exclude_option,
     level_option,
-    option,
     seed_option,
     transform_option,
 )
+from fsdash.options import option
 
 
 @dataclass(frozen=True)

@@ -5,16 +5,14 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
-import pandas as pd
-from scipy import special
 
-from fsdash.arrays import BoolArray, FloatArray
+from fsdash.arrays import BoolArray, FloatArray, units_of
 from fsdash.errors import InputError
 from fsdash.intake import Dataset, check_table_size
-from fsdash.methods.inputs import named_columns, unit_mask
+from fsdash.methods.inputs import column_values, named_columns, transformed, unit_mask
 from fsdash.methods.multivariate.options import TableOptions
 from fsdash.methods.options import power_of, transform_of
-from fsdash.methods.wording import amount, counted, name_units, quoted
+from fsdash.methods.sentences import too_few_rows
 from fsdash.models.multivariate.columns import (
     first_dependence,
     prefers_logs,
@@ -22,6 +20,7 @@ from fsdash.models.multivariate.columns import (
     spread_ties,
 )
 from fsdash.search.signal import FEWEST_STEPS
+from fsdash.wording import counted, name_units, quoted
 
 Options = TypeVar("Options", bound=TableOptions)
 _FURTHEST = 1e12  # robust standard deviations; squares of more would swamp every other unit
@@ -37,7 +36,7 @@ class Variables:
 
     @property
     def complete(self) -> BoolArray:
-        return np.asarray(np.isfinite(self.values).all(axis=1))
+        return _complete(self.values)
 
     @property
     def standard(self) -> FloatArray:
@@ -51,12 +50,6 @@ class Variables:
 
 def has_several_columns(data: Dataset) -> bool:
     return len(data.numeric_columns) > 1
-
-
-def toy_table() -> Dataset:
-    """Just enough data to run every kernel once."""
-    frame = pd.DataFrame(np.random.default_rng(0).normal(size=(30, 2)), columns=["x", "y"])
-    return Dataset(frame, tuple(map(str, range(1, 31))))
 
 
 def choose_variables(
@@ -77,23 +70,23 @@ def choose_variables(
         names.remove(flaw[0])
         causes.append(flaw[1])
     if len(names) < 2:
-        left = f"only {quoted(names)}" if names else "none"
+        left = f"only {quoted(*names)}" if names else "none"
         raise InputError(
             f"{''.join(f'{cause}. ' for cause in causes[:3])}This method needs two or more columns "
             f"of numbers and has {left}. Choose more columns, or use the method series."
         )
     notes = [f"{cause}, so it was left out." for cause in causes]
-    values = _values(data, names)
-    complete = np.isfinite(values).all(axis=1)
+    values = column_values(data, names)
+    complete = _complete(values)
     eligible = complete & ~excluded
     if options.transform == "auto":
         power = 0.0 if prefers_logs(values[eligible], differenced) else 1.0
         notes.append(f"The columns were analysed {'as they are' if power else 'in logs'}.")
     else:
         power = power_of(options.transform)
-    values = _transformed(data, names, values, eligible, power)
-    if len(missing := np.flatnonzero(~complete) + 1):
-        where = name_units(data.labels, missing.tolist(), 12)
+    values = transformed(data, names, power, eligible)
+    if missing := units_of(~complete):
+        where = name_units(data.labels, missing, 12)
         notes.append(f"Missing values keep {counted(len(missing), 'row')} out of the fit: {where}.")
     variables = Variables(names, values, eligible, *robust_scale(values[eligible]))
     return variables, replace(options, columns=tuple(names), transform=transform_of(power)), notes
@@ -106,28 +99,28 @@ def untied(variables: Variables, seed: int) -> tuple[FloatArray, list[str]]:
     standard[rows], spread = spread_ties(standard[rows], np.random.default_rng(seed))
     names = [name for name, is_spread in zip(variables.names, spread, strict=True) if is_spread]
     note = (
-        f"Many rows share one value of {quoted(names)}, which would raise false alarms. For the "
+        f"Many rows share one value of {quoted(*names)}, which would raise false alarms. For the "
         "search, each value was moved at random within the interval that rounds to it."
     )
     return standard, [note] if names else []
 
 
-def _values(data: Dataset, names: Sequence[str]) -> FloatArray:
-    values = np.column_stack([data.numbers(name) for name in names])
-    return np.where(np.isfinite(values), values, np.nan)
+def _complete(values: FloatArray) -> BoolArray:
+    return np.asarray(np.isfinite(values).all(axis=1))
 
 
 def _first_flaw(
     data: Dataset, names: list[str], excluded: BoolArray, named: bool
 ) -> tuple[str, str] | None:
     """A column that cannot serve, and why."""
-    values = _values(data, names)[~excluded]
+    values = column_values(data, names)
+    complete, values = _complete(values), values[~excluded]
     present = np.isfinite(values)
     for name, count in zip(names, present.sum(axis=0), strict=True):
         if len(values) and (count == 0 or (not named and 2 * count < present.sum(axis=0).max())):
             return name, f"“{name}” is empty{' in most rows' if count else ''}"
     values = values[present.all(axis=1)]
-    _check_rows(len(values), len(names), len(data))
+    _check_rows(len(names), complete, excluded)
     for name, column in zip(names, values.T, strict=True):
         distinct = len(np.unique(column))
         if distinct == 1:
@@ -138,7 +131,7 @@ def _first_flaw(
             return name, f"“{name}” only counts the rows"
     if (found := first_dependence(values)) is None:
         return None
-    name, sources = names[found.column], quoted([names[j] for j in found.sources])
+    name, sources = names[found.column], quoted(*[names[j] for j in found.sources])
     if not found.sources:
         return name, f"“{name}” is all but constant"
     if len(found.sources) > 1:
@@ -146,33 +139,8 @@ def _first_flaw(
     return name, f"“{name}” is a multiple of {sources}{', plus a constant' * found.has_constant}"
 
 
-def _check_rows(rows: int, variables: int, total: int) -> None:
+def _check_rows(variables: int, complete: BoolArray, excluded: BoolArray) -> None:
     needed = max(2 * variables + 2, variables + 2 + FEWEST_STEPS, 10)
-    if rows < needed:
-        gaps = " once incomplete and excluded ones are left out" if rows < total else ""
-        raise InputError(
-            f"There are too few rows: {variables} columns need at least {needed}, and the data "
-            f"have {rows}{gaps}. Add rows{' or choose fewer columns' * (variables > 2)}."
-        )
-
-
-def _transformed(
-    data: Dataset, names: list[str], values: FloatArray, eligible: BoolArray, power: float
-) -> FloatArray:
-    if power == 1:
-        return values
-    if len(bad := np.argwhere(eligible[:, None] & (values <= 0))):
-        row, column = bad[0]
-        raise InputError(
-            f"A log or power needs positive values, but “{names[column]}” is "
-            f"{amount(values[row, column])} at {data.labels[row]}. Set transform to none, or "
-            "leave that column out."
-        )
-    transformed = special.boxcox(np.where(values > 0, values, np.nan), power)
-    used = transformed[eligible]
-    if not np.isfinite(used).all() or np.ptp(used, axis=0).min() < 1e-11:
-        raise InputError(
-            f"The power {power:g} takes the columns beyond the precision of the arithmetic. "
-            "Choose a power nearer 0, or rescale them."
-        )
-    return transformed
+    if (complete & ~excluded).sum() < needed:
+        needs = f"{variables} columns need at least {needed}"
+        raise too_few_rows(needs, complete, excluded, " or choose fewer columns" * (variables > 2))

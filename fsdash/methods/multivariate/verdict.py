@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fsdash.arrays import BoolArray, FloatArray
+from fsdash.arrays import BoolArray, FloatArray, units_of
 from fsdash.methods.multivariate.table import Variables
 from fsdash.methods.result import Event
-from fsdash.methods.wording import amount, counted, listing, name_units
+from fsdash.methods.sentences import coarse_steps, misfits
 from fsdash.models.multivariate.normal import fit_normal
 from fsdash.search.path import SearchPath
+from fsdash.wording import counted, listing, signed
 
 _MANY = 0.2  # a share of outliers that puts the single group in doubt
 _EXPLAINED = 0.6  # of a squared distance, by the variables that are named
@@ -29,10 +30,9 @@ def verdict(
     if not count:
         together = listing(names) if len(names) <= 4 else counted(len(names), "column")
         return [f"No outliers among the {n:,} observations of {together}."]
-    units = name_units(labels, (np.flatnonzero(outlying) + 1).tolist())
     leading = listing([names[j] for j in leading_variables(parts[outlying])], 4)
     sentences = [
-        f"{count:,} of {n:,} observations {'does' if count == 1 else 'do'} not fit: {units}.",
+        misfits(labels, units_of(outlying), n, "observations"),
         f"{'It stands' if count == 1 else 'They stand'} out mainly in {leading}.",
     ]
     fit = fit_normal(standard, clean)
@@ -70,16 +70,11 @@ def outlier_events(
 
 
 def gap_in(name: str, size: float) -> str:
-    return f"{'+' if size > 0 else '-'}{amount(abs(size))} in {name}"
+    return f"{signed(size)} in {name}"
 
 
 def search_notes(path: SearchPath) -> list[str]:
-    notes = []
-    if len(path.steps) <= path.steps[-1] - path.steps[0]:
-        notes.append(
-            "In so large a sample the search takes several units at a time early on, and one at a "
-            "time near the end and around the last clean subset."
-        )
+    notes = coarse_steps(path)
     jumps = path.min_outside > _SINGULAR
     if (jumps & (path.steps > path.steps[-1] / 2)).any():
         notes.append(

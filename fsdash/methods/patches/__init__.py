@@ -4,6 +4,7 @@ from fsdash.methods import opinions
 from fsdash.methods.method import Method
 from fsdash.methods.patches.analysis import run
 from fsdash.methods.patches.options import PatchOptions
+from fsdash.methods.toys import toy_series
 from fsdash.progress import silent
 
 METHOD = Method(
@@ -12,7 +13,7 @@ METHOD = Method(
     options=PatchOptions,
     run=run,
     suits=lambda data: bool(data.numeric_columns),
-    warm=lambda: run(opinions.tiny_series(), PatchOptions(period=4, seasonal=True), silent),
+    warm=lambda: run(toy_series(), PatchOptions(period=4, seasonal=True), silent),
     tabs={
         "Patches": ("series", "probabilities", "sizes", "events"),
         "Second opinions": ("agreement", "indicators", "effects"),

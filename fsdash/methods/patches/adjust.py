@@ -8,8 +8,8 @@ import pandas as pd
 from fsdash.arrays import FloatArray
 from fsdash.methods.series.detect import robust_fit
 from fsdash.methods.series.prepare import Prepared
-from fsdash.methods.wording import listing
 from fsdash.models.structural import Fit, evaluate
+from fsdash.wording import listing
 
 _TRENDING = 0.8  # rank correlation with time
 _ROUNDING = 1e-7

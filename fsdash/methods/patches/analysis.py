@@ -2,17 +2,16 @@
 
 import numpy as np
 
-from fsdash.arrays import BoolArray, FloatArray
+from fsdash.arrays import BoolArray, FloatArray, units_of
 from fsdash.codec import Tree
 from fsdash.errors import InputError
 from fsdash.intake import Dataset
 from fsdash.methods.patches.adjust import adjust
 from fsdash.methods.patches.options import PatchOptions
-from fsdash.methods.result import Event, Result
+from fsdash.methods.result import MOST_NEAR_MISSES, Event, Result
 from fsdash.methods.series.describe import sentence, sized_event, verdict
 from fsdash.methods.series.prepare import Prepared, prepare
 from fsdash.methods.series.sample import read_sample
-from fsdash.methods.wording import counted, name_units, runs, span
 from fsdash.models.autoregression.sampling import (
     DOUBTFUL,
     OUTLYING,
@@ -22,8 +21,7 @@ from fsdash.models.autoregression.sampling import (
     size_errors,
 )
 from fsdash.progress import Progress, part
-
-_MOST_NEAR_MISSES = 5
+from fsdash.wording import counted, name_units, runs, span
 
 
 def run(data: Dataset, options: PatchOptions, progress: Progress) -> Result:
@@ -36,7 +34,7 @@ def run(data: Dataset, options: PatchOptions, progress: Progress) -> Result:
     flagged = adaptive.probability > OUTLYING
     events = _events(prepared, y, adaptive, flagged, flagged)
     doubtful = (adaptive.probability > DOUBTFUL) & ~flagged
-    near_misses = _events(prepared, y, adaptive, doubtful, doubtful | flagged)[:_MOST_NEAR_MISSES]
+    near_misses = _events(prepared, y, adaptive, doubtful, doubtful | flagged)[:MOST_NEAR_MISSES]
     sentences = [_sentence(event, labels, adaptive.probability) for event in events]
     caveat = (
         "" if adaptive.converged else "The sampler did not settle, so take this as a rough answer."
@@ -47,7 +45,7 @@ def run(data: Dataset, options: PatchOptions, progress: Progress) -> Result:
         options=prepared.options | {"order": adaptive.model.order},
         labels=labels,
         verdict=verdict(sentences, near_misses, labels, caveat),
-        outliers=(np.flatnonzero(flagged) + 1).tolist(),
+        outliers=units_of(flagged),
         events=events,
         near_misses=near_misses,
         notes=[
@@ -161,7 +159,7 @@ def _notes(found: Runs, labels: list[str], chosen: bool) -> list[str]:
             f"{posterior.r_hat:.2f}.{advice}"
         )
     if found.shifts.any():
-        where = name_units(labels, (np.flatnonzero(found.shifts) + 1).tolist(), most=4)
+        where = name_units(labels, units_of(found.shifts), most=4)
         notes.append(
             f"The level seems to shift for good at {where}. This method knows only outliers and "
             "may place some there; the series method tests for shifts."

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
-from fsdash.methods.options import number, option, transform_option
+from fsdash.methods.options import transform_option
 from fsdash.methods.series.options import ModelOptions
+from fsdash.options import number, option
 
 _ORDER = number(0, 24, whole=True, words=("auto",), offered=(1, 2, 3, 4, 5, 6, 8, 12))
 

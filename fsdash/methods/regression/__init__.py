@@ -1,9 +1,5 @@
 """The forward search in a linear model."""
 
-import numpy as np
-import pandas as pd
-
-from fsdash.intake import Dataset
 from fsdash.methods.method import Method
 from fsdash.methods.regression.added import added_variables
 from fsdash.methods.regression.analysis import envelopes, run
@@ -11,12 +7,12 @@ from fsdash.methods.regression.candlestick import candlestick
 from fsdash.methods.regression.fan import fan
 from fsdash.methods.regression.options import RegressionOptions
 from fsdash.methods.regression.random_starts import mixture_of_lines
+from fsdash.methods.toys import toy_table
 from fsdash.progress import silent
 
 
 def _warm() -> None:
-    table = pd.DataFrame(np.random.default_rng(0).normal(size=(20, 2)), columns=["x", "y"])
-    data = Dataset(table, tuple(map(str, range(1, 21))))
+    data = toy_table()
     added_variables(data, run(data, RegressionOptions(), silent), silent)
 
 

@@ -21,14 +21,11 @@ from fsdash.methods.regression.fan import automatic_power
 from fsdash.methods.regression.options import RegressionOptions
 from fsdash.methods.regression.outliers import find_outliers
 from fsdash.methods.regression.verdict import effect, finding_notes, verdict
-from fsdash.methods.result import Event, Result
+from fsdash.methods.result import MOST_NEAR_MISSES, NEAR_MISS_CHANCE, Event, Result
 from fsdash.models.regression.design import Design, Fit, least_squares
 from fsdash.progress import Progress
 from fsdash.search.envelopes import envelope_table, regression_envelope
 from fsdash.search.path import SearchPath
-
-_NEAR_MISS_CHANCE = 0.2  # that a clean sample has a unit so far out
-_MOST_NEAR_MISSES = 5
 
 
 def run(data: Dataset, options: RegressionOptions, progress: Progress) -> Result:
@@ -47,7 +44,7 @@ def run(data: Dataset, options: RegressionOptions, progress: Progress) -> Result
         verdict=verdict(data, options, design, finding, events, whole, clean),
         outliers=list(finding.outcome.outliers),
         events=events,
-        near_misses=_events(design, clean, near, power)[:_MOST_NEAR_MISSES],
+        near_misses=_events(design, clean, near, power)[:MOST_NEAR_MISSES],
         search=_in_data_units(finding.outcome.path, design, names, whole),
         notes=notes + finding_notes(design, finding),
         estimates=dict(zip(names, whole.coefficients.tolist(), strict=True))
@@ -133,7 +130,7 @@ def _in_data_units(path: SearchPath, design: Design, names: list[str], whole: Fi
 def _near_misses(design: Design, clean: Fit, outlying: BoolArray) -> BoolArray:
     inside = design.eligible & ~outlying
     m = int(inside.sum())
-    limit = -special.stdtrit(m - design.p - 1, _NEAR_MISS_CHANCE / (2 * m))
+    limit = -special.stdtrit(m - design.p - 1, NEAR_MISS_CHANCE / (2 * m))
     return inside & (np.abs(clean.deletion) > limit) & (clean.deviation > 0)
 
 

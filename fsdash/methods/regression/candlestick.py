@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 
-from fsdash.arrays import BoolArray, FloatArray
+from fsdash.arrays import BoolArray, FloatArray, units_of
 from fsdash.codec import Tree
 from fsdash.errors import InputError
 from fsdash.intake import Dataset
@@ -16,12 +16,12 @@ from fsdash.methods.regression.design import (
     result_design,
 )
 from fsdash.methods.result import Result
-from fsdash.methods.wording import counted, name_units, quoted
 from fsdash.models.regression.comparison import STARS, Candle, compare
 from fsdash.models.regression.design import Design, Term, make_design
 from fsdash.models.regression.monitoring import cp_quantile
 from fsdash.models.regression.screening import Model
 from fsdash.progress import Progress
+from fsdash.wording import counted, name_units, quoted
 
 _SPARE_UNITS = STARS + 5
 _MOST_COLUMNS = 200
@@ -78,11 +78,11 @@ def candidate_design(
         )
     notes = [redundancy_note(design.redundant)] if design.redundant else []
     if gappy:
-        notes.append(f"Not tried, for too many missing values: {quoted(gappy)}.")
+        notes.append(f"Not tried, for too many missing values: {quoted(*gappy)}.")
     if surplus:
-        notes.append(f"Not tried, for too few observations: {quoted(surplus)}.")
-    if len(lost := np.flatnonzero(available & ~design.eligible) + 1):
-        notes.append(f"Left out of every model: {name_units(labels, lost.tolist())}.")
+        notes.append(f"Not tried, for too few observations: {quoted(*surplus)}.")
+    if lost := units_of(available & ~design.eligible):
+        notes.append(f"Left out of every model: {name_units(labels, lost)}.")
     order = [term.name for term in terms]
     ordered = sorted(design.terms, key=lambda term: order.index(term.name))
     return make_design(ordered, response, ~design.eligible), notes

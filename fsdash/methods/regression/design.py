@@ -3,17 +3,17 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import special
 
-from fsdash.arrays import BoolArray, FloatArray
+from fsdash.arrays import BoolArray, units_of
 from fsdash.errors import InputError
 from fsdash.intake import Dataset, check_table_size
-from fsdash.methods.inputs import named_columns, unit_mask
+from fsdash.methods.inputs import named_columns, transformed, unit_mask
 from fsdash.methods.options import power_of
 from fsdash.methods.result import Result
-from fsdash.methods.wording import amount, counted, name_units, quoted
+from fsdash.methods.sentences import too_few_rows
 from fsdash.models.regression.design import Design, Term, make_design
 from fsdash.search.signal import FEWEST_STEPS
+from fsdash.wording import counted, name_units, quoted
 
 _MOST_LEVELS = 50
 _MOST_COEFFICIENTS = 200
@@ -79,19 +79,19 @@ def build_design(
     complete = np.isfinite(values) & data.frame[list(predictors)].notna().all(axis=1).to_numpy()
     used = complete & ~excluded
     terms = [column_term(data, name, used) for name in predictors]
-    _check_counts(int(used.sum()), 1 + sum(len(term.labels) for term in terms), complete)
+    _check_counts(1 + sum(len(term.labels) for term in terms), complete, excluded)
     if np.ptp(values[used]) == 0:
         raise InputError(f"“{response}” never changes. Choose another column as the response.")
-    design = make_design(terms, _transformed(data, response, power, used), excluded)
+    design = make_design(terms, transformed(data, [response], power, used)[:, 0], excluded)
     notes = [redundancy_note(design.redundant)] if design.redundant else []
     if len(design.terms) < len(terms):  # their gaps should not cost any rows
         kept = [term.name for term in design.terms]
         design, more = build_design(data, response, kept, power, exclude)
         return design, notes + [note for note in more if "dropped" not in note]
-    if len(missing := np.flatnonzero(~design.complete & ~excluded) + 1):
+    if missing := units_of(~design.complete & ~excluded):
         notes.append(
             f"Left out for missing values: {counted(len(missing), 'row')} "
-            f"({name_units(data.labels, missing.tolist(), 12)}). The others keep their numbers."
+            f"({name_units(data.labels, missing, 12)}). The others keep their numbers."
         )
     notes += [
         f"“{term.name}” is text, so it enters as {counted(len(term.labels), 'dummy', 'dummies')}, "
@@ -105,7 +105,7 @@ def build_design(
 def redundancy_note(labels: Sequence[str]) -> str:
     subject = "it is" if len(labels) == 1 else "each is"
     return (
-        f"{quoted(labels)} {'was' if len(labels) == 1 else 'were'} dropped as redundant: "
+        f"{quoted(*labels)} {'was' if len(labels) == 1 else 'were'} dropped as redundant: "
         f"{subject} constant or follows from the columns before it."
     )
 
@@ -119,33 +119,12 @@ def result_design(data: Dataset, result: Result) -> Design:
     )[0]
 
 
-def _check_counts(n: int, p: int, complete: BoolArray) -> None:
+def _check_counts(p: int, complete: BoolArray, excluded: BoolArray) -> None:
     if p > _MOST_COEFFICIENTS:
         raise InputError(
             f"With a dummy for each text level the model has {p} coefficients, and the limit is "
             f"{_MOST_COEFFICIENTS}. Choose fewer predictors."
         )
-    if n < (needed := p + 1 + FEWEST_STEPS):
-        gaps = "" if complete.all() else " once those with missing values are left out"
-        raise InputError(
-            f"A model with {counted(p, 'coefficient')} needs at least {needed} rows, and the data "
-            f"have {n}{gaps}. Add rows or choose fewer predictors."
-        )
-
-
-def _transformed(data: Dataset, response: str, power: float, used: BoolArray) -> FloatArray:
-    values = data.numbers(response)
-    if power == 1:
-        return values
-    if len(bad := np.flatnonzero(used & (values <= 0))):
-        raise InputError(
-            f"A log or power needs positive values, but “{response}” is {amount(values[bad[0]])} "
-            f"at {data.labels[bad[0]]}. Set transform to none, or leave such rows out."
-        )
-    transformed = special.boxcox(np.where(values > 0, values, np.nan), power)
-    if not np.isfinite(transformed[used]).all() or np.ptp(transformed[used]) < 1e-11:
-        raise InputError(
-            f"The power {power:g} takes “{response}” beyond the precision of the arithmetic. "
-            "Choose a power nearer 0, or rescale the column."
-        )
-    return transformed
+    if (complete & ~excluded).sum() < (needed := p + 1 + FEWEST_STEPS):
+        needs = f"a model with {counted(p, 'coefficient')} needs at least {needed} rows"
+        raise too_few_rows(needs, complete, excluded, " or choose fewer predictors" * (p > 2))

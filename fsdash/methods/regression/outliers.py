@@ -6,12 +6,13 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from fsdash.arrays import BoolArray, FloatArray, IntArray
+from fsdash.arrays import BoolArray, FloatArray, IntArray, units_of
 from fsdash.models.regression.design import Design
 from fsdash.models.regression.search import regression_steps, search
 from fsdash.models.regression.start import robust_start
 from fsdash.progress import Progress, part, silent
 from fsdash.search.envelopes import Envelope, envelope_table, regression_envelope
+from fsdash.search.outliers import search_finely
 from fsdash.search.path import SearchPath
 from fsdash.search.signal import (
     FEWEST_STEPS,
@@ -19,13 +20,11 @@ from fsdash.search.signal import (
     final_part,
     find_signal,
     first_regression_step,
-    refine_steps,
 )
 
 _MOST_STARTS = 30
 _WORK = 100_000_000  # starts times steps times units times (p + 10)
 _DRAWS = (3000, 250)  # shared among the starts, and the fewest for one
-_MOST_REFINEMENTS = 3
 _EXACT = 1e-16  # a variance, on the scale of Design.columns
 _CLEAR_MAJORITY = 0.8
 _DISTINCT = 0.8
@@ -90,35 +89,33 @@ def _from_many_starts(
 def _from_start(
     design: Design, start: BoolArray, envelope: Envelope, level: float, progress: Progress
 ) -> Outcome:
-    steps = regression_steps(design.p, design.n)
-    for _ in range(_MOST_REFINEMENTS + 1):
-        path = search(
+    path, clean = search_finely(
+        lambda steps: search(
             design.columns, design.eligible, start, steps, keep_residuals=True, progress=progress
-        )
-        signal, exact = _judge(path, design.p, envelope, level)
-        steps = refine_steps(steps, signal)
-        if len(steps) == len(path.steps):
-            break
-    if signal is None:
-        return Outcome(path, (), exact)
-    outside = design.eligible & ~path.subsets(path.row(signal.clean_size))
-    outliers = tuple((np.flatnonzero(outside) + 1).tolist())
-    return _with_duplicates(design, Outcome(replace(path, signal=signal.step), outliers, exact))
+        ),
+        regression_steps(design.p, design.n),
+        lambda path: _judge(path, design.p, envelope, level),
+    )
+    outcome = Outcome(path, tuple(units_of(design.eligible & ~clean)), _exact_size(path, design.p))
+    return _with_duplicates(design, outcome) if outcome.outliers else outcome
 
 
-def _judge(path: SearchPath, p: int, envelope: Envelope, level: float) -> tuple[Signal | None, int]:
-    """The signal, and the size of an exact fit, after which every residual is infinitely large."""
-    n = int(path.steps[-1])
-    first = first_regression_step(n, p)
+def _exact_size(path: SearchPath, p: int) -> int:
+    """The largest subset that fits exactly, after which every residual is infinitely large."""
+    first = first_regression_step(int(path.steps[-1]), p)
     is_exact = (path.parameters["variance"] <= _EXACT) & (path.steps >= first)
-    exact = int(path.steps[is_exact].max(initial=0))
+    return int(path.steps[is_exact].max(initial=0))
+
+
+def _judge(path: SearchPath, p: int, envelope: Envelope, level: float) -> Signal | None:
+    n, exact = int(path.steps[-1]), _exact_size(path, p)
     if exact == n:
-        return None, exact
+        return None
     if exact > (n + 2 * p) // 2:
-        return Signal(exact, exact), exact
-    if exact:  # a minority's plane says nothing of the others, so wait until they outweigh it
-        first = min(3 * exact, (n + 2 * exact) // 2)
-    return find_signal(path.steps, path.min_outside, envelope, first, level), exact
+        return Signal(exact, exact)
+    # A minority's plane says nothing of the others, so wait until they outweigh it.
+    first = min(3 * exact, (n + 2 * exact) // 2) if exact else first_regression_step(n, p)
+    return find_signal(path.steps, path.min_outside, envelope, first, level)
 
 
 def _commonest(outcomes: list[Outcome]) -> Outcome:

@@ -1,7 +1,6 @@
 """The regression's findings in plain words."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 from scipy import special
@@ -12,8 +11,9 @@ from fsdash.methods.regression.design import response_name
 from fsdash.methods.regression.options import RegressionOptions
 from fsdash.methods.regression.outliers import Finding, are_opposed
 from fsdash.methods.result import Event
-from fsdash.methods.wording import amount, counted, listing, name_units
+from fsdash.methods.sentences import coarse_steps, misfits
 from fsdash.models.regression.design import Design, Fit
+from fsdash.wording import amount, counted, listing, name_rows, signed
 
 _MANY = 0.15  # a share of outliers that puts the model itself in doubt
 _MOVED = 0.1  # of a coefficient, and at least its standard error
@@ -38,9 +38,8 @@ def verdict(
         quality = "is exact" if exact == n else f"explains {_percent(whole)} of the variation"
         headline = f"No outliers among the {n:,} observations."
         return [headline, *doubt, f"T{model[1:]} {quality}."]
-    verb = "does" if len(outliers) == 1 else "do"
     sentences = [
-        f"{len(outliers):,} of {n:,} observations {verb} not fit: {_named(data, outliers)}.",
+        misfits(data.labels, outliers, n, "observations"),
         *doubt,
         _direction(events, data, model),
     ]
@@ -79,12 +78,7 @@ def finding_notes(design: Design, finding: Finding) -> list[str]:
             "The response takes few different values, which can raise false alarms. For the "
             "search, they were blurred with random noise of about half the gap between values."
         )
-    if np.diff(outcome.path.steps).max() > 1:
-        notes.append(
-            "In so large a sample the search takes several units at a time early on, and one at a "
-            "time near the end and around the last clean subset."
-        )
-    return notes
+    return notes + coarse_steps(outcome.path)
 
 
 def effect(observed: float, fitted: float, power: float) -> tuple[str, float]:
@@ -94,17 +88,9 @@ def effect(observed: float, fitted: float, power: float) -> tuple[str, float]:
     gap = observed - fitted
     if not math.isfinite(gap):
         return "", math.nan
-    sign = "+" if gap > 0 else "-"
     if power == 0 and fitted > 0:
-        return f"{sign}{amount(100 * abs(gap) / fitted, 2)}%", gap
-    return sign + amount(abs(gap)), gap
-
-
-def _named(data: Dataset, units: Sequence[int]) -> str:
-    """A bare number would read as a count."""
-    numbered = all(data.labels[unit - 1] == str(unit) for unit in units)
-    noun = "row " if len(units) == 1 else "rows "
-    return noun * numbered + name_units(data.labels, units)
+        return f"{signed(100 * gap / fitted, 2)}%", gap
+    return signed(gap), gap
 
 
 def _is_in_doubt(finding: Finding) -> bool:
@@ -143,7 +129,7 @@ def _direction(events: list[Event], data: Dataset, model: str) -> str:
         sides = (
             f"{above:,} {'lies' if above == 1 else 'lie'} above and {len(events) - above:,} below"
         )
-    return f"{sides} {model}; {_named(data, [first.start])} stands out most{size}."
+    return f"{sides} {model}; {name_rows(data.labels, [first.start])} stands out most{size}."
 
 
 def _influence(design: Design, whole: Fit, clean: Fit, them: str) -> list[str]:

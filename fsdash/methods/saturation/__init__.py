@@ -5,11 +5,12 @@ from fsdash.methods.method import Method
 from fsdash.methods.saturation.analysis import run
 from fsdash.methods.saturation.options import SaturationOptions
 from fsdash.methods.saturation.views import forecasts, goodness
+from fsdash.methods.toys import toy_series
 from fsdash.progress import silent
 
 
 def _warm() -> None:
-    data = opinions.tiny_series()
+    data = toy_series()
     forecasts(data, run(data, SaturationOptions(period=4), silent), silent)
 
 

@@ -11,15 +11,14 @@ from fsdash.methods.series.detect import (
     cleaned_series,
     last_caveat,
     named_estimates,
-    shock_event,
+    sized_events,
     within_data,
 )
 from fsdash.methods.series.prepare import prepare
-from fsdash.methods.wording import amount, counted
 from fsdash.models.saturation.search import Saturation, Settings, saturate
 from fsdash.models.saturation.selection import critical_value
-from fsdash.models.structural.shocks_sizes import decompose, shock_sizes
 from fsdash.progress import Progress, part
+from fsdash.wording import amount, counted
 
 _CLEAR = 0.05  # an event is clear if clean data would show one as strong this seldom
 
@@ -28,13 +27,7 @@ def run(data: Dataset, options: SaturationOptions, progress: Progress) -> Result
     progress(0.0, "Choosing the model")
     prepared = prepare(data, options)
     found = saturate(prepared.problem, settings_of(options), part(progress, 0.2, 1.0))
-    sizes = shock_sizes(found.fit, found.shocks)
-    sizes.sort(key=lambda size: -float(f"{abs(size.t):.6g}"))
-    parts = decompose(found.fit, sizes, prepared.regressors.shape[1])
-    events = [
-        shock_event(prepared, size, parts.without(size, prepared.model), found.fit.degrees)
-        for size in sizes
-    ]
+    _, parts, events = sized_events(prepared, found.fit, found.shocks)
     tests = len(found.omitted) * int(found.plain.used.sum())
     clear = max(found.critical, critical_value(_CLEAR / tests, found.plain.degrees))
     caveat = last_caveat(prepared, found.shocks)

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from fsdash.methods.options import choice, number, option
 from fsdash.methods.series.options import ModelOptions
+from fsdash.options import choice, number, option
 
 _INDICATORS = choice("both", "impulse", "step", aliases={"iis": "impulse", "sis": "step"})
 _SELECTION = choice(

@@ -8,7 +8,6 @@ from fsdash.arrays import FloatArray
 from fsdash.codec import Tree
 from fsdash.errors import InputError
 from fsdash.intake import Dataset
-from fsdash.methods.options import parse_options
 from fsdash.methods.result import Result
 from fsdash.methods.saturation.analysis import settings_of
 from fsdash.methods.saturation.options import SaturationOptions
@@ -17,6 +16,7 @@ from fsdash.methods.series.prepare import prepare
 from fsdash.models.saturation.forecasts import FEWEST_ERRORS, Accuracy, accuracy, recursive_errors
 from fsdash.models.structural import Fit, evaluate
 from fsdash.models.structural.shocks import Shock, whole_period
+from fsdash.options import parse_options
 from fsdash.progress import Progress
 
 _MOST_ORIGINS = 120

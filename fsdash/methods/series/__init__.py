@@ -7,11 +7,12 @@ from fsdash.methods.series.detect import run
 from fsdash.methods.series.fan import fan
 from fsdash.methods.series.options import SeriesOptions
 from fsdash.methods.series.terms import candlestick
+from fsdash.methods.toys import toy_series
 from fsdash.progress import silent
 
 
 def _warm() -> None:
-    data = opinions.tiny_series()
+    data = toy_series()
     result = run(data, SeriesOptions(period=4, cycle=True), silent)
     candlestick(data, result, silent)
 

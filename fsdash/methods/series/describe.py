@@ -10,7 +10,7 @@ from fsdash.arrays import FloatArray
 from fsdash.methods.result import EVENT_KINDS, Event
 from fsdash.methods.series.prepare import Prepared
 from fsdash.methods.series.scale import Scale
-from fsdash.methods.wording import amount, counted, span
+from fsdash.wording import amount, counted, signed, span
 
 _SPELLED_OUT = 3
 
@@ -48,7 +48,7 @@ def _change(scale: Scale, baseline: float, shift: float) -> str:
         percent = 100 * math.expm1(min(shift, 700))
         # Two digits would round a fall of 99.7% to all there was.
         digits = 2 if -99 < percent < 100 else 3 if percent > -99.9 else 6
-        return f"{'-' if percent < 0 else '+'}{amount(abs(percent), digits)}%"
+        return f"{signed(percent, digits)}%"
     before, after = scale.invert(np.array([baseline, baseline + shift]))
     change = shift if scale.power == 1 else after - before
     return f"{'-' if shift < 0 else '+'}{amount(abs(change)) if change == change else '∞'}"

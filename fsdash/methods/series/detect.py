@@ -7,8 +7,7 @@ import numpy as np
 from fsdash.arrays import FloatArray
 from fsdash.codec import Tree, plain
 from fsdash.intake import Dataset
-from fsdash.methods.options import parse_options
-from fsdash.methods.result import Event, Result
+from fsdash.methods.result import MOST_NEAR_MISSES, Event, Result
 from fsdash.methods.series.describe import sentence, sized_event, verdict
 from fsdash.methods.series.options import SeriesOptions
 from fsdash.methods.series.prepare import Prepared, prepare
@@ -17,10 +16,10 @@ from fsdash.models.structural.shocks import Shock, on_one_degree
 from fsdash.models.structural.shocks_selection import Selection, select_shocks
 from fsdash.models.structural.shocks_sizes import Decomposition, Size, decompose, shock_sizes
 from fsdash.models.structural.shocks_start import select_after_search, trimmed_fit
+from fsdash.options import parse_options
 from fsdash.progress import Progress, part
 
 _NEAR = 0.5  # a near miss is as strong as the best shock in this many clean series, on average
-_MOST_NEAR_MISSES = 5
 _FEW = 4
 
 
@@ -32,13 +31,7 @@ def run(data: Dataset, options: SeriesOptions, progress: Progress) -> Result:
     searched = np.where(in_subset, prepared.y, np.nan)
     path = forward_search(prepared.model, searched, regressors, progress=part(progress, 0.3, 0.8))
     selection = select_after_search(problem, path, options.level)
-    sizes = shock_sizes(selection.fit, selection.shocks)
-    parts = decompose(selection.fit, sizes, prepared.regressors.shape[1])
-    sizes.sort(key=lambda size: -float(f"{abs(size.t):.6g}"))
-    events = [
-        shock_event(prepared, size, parts.without(size, prepared.model), selection.fit.degrees)
-        for size in sizes
-    ]
+    sizes, parts, events = sized_events(prepared, selection.fit, selection.shocks)
     sentences = [
         sentence(event, prepared.labels, prepared.period_name * (size.shock.kind == "one_season"))
         for event, size in zip(events, sizes, strict=True)
@@ -81,10 +74,6 @@ def robust_fit(prepared: Prepared) -> Fit:
     return select_shocks(problem, trimmed_fit(problem), 0.05, rough=problem.is_long).fit
 
 
-def robust_parameters(prepared: Prepared) -> FloatArray:
-    return robust_fit(prepared).parameters
-
-
 def restore(data: Dataset, result: Result) -> tuple[Prepared, list[Shock], Fit]:
     """The model, the shocks and the final fit of a finished analysis."""
     options = parse_options(SeriesOptions, result.options)
@@ -105,7 +94,22 @@ def within_data(prepared: Prepared, values: FloatArray) -> FloatArray:
     return np.where(inside, values, np.nan)
 
 
-def shock_event(prepared: Prepared, size: Size, baseline: FloatArray, degrees: int) -> Event:
+def sized_events(
+    prepared: Prepared, fitted: Fit, shocks: list[Shock]
+) -> tuple[list[Size], Decomposition, list[Event]]:
+    """The shocks of a fit, strongest first and in their own order where only rounding differs."""
+    sizes = shock_sizes(fitted, shocks)
+    parts = decompose(fitted, sizes, prepared.regressors.shape[1])
+    sizes.sort(key=lambda size: -float(f"{abs(size.t):.6g}"))
+    baselines = (parts.without(size, prepared.model) for size in sizes)
+    events = [
+        _shock_event(prepared, size, baseline, fitted.degrees)
+        for size, baseline in zip(sizes, baselines, strict=True)
+    ]
+    return sizes, parts, events
+
+
+def _shock_event(prepared: Prepared, size: Size, baseline: FloatArray, degrees: int) -> Event:
     shock = size.shock
     kind = "seasonal_break" if shock.kind == "one_season" else shock.kind
     end = shock.edges[1] if len(shock.edges) > 1 else None
@@ -123,7 +127,7 @@ def _near_misses(
     events: list[Event] = []
     for trial in selection.rejected:
         shock = trial.shock
-        if trial.false_alarms > max(_NEAR, 2 * level) or len(events) == _MOST_NEAR_MISSES:
+        if trial.false_alarms > max(_NEAR, 2 * level) or len(events) == MOST_NEAR_MISSES:
             break
         if any(abs(edge - other) <= 2 for edge in shock.edges for other in taken):
             continue
@@ -133,7 +137,7 @@ def _near_misses(
         if t > 0:
             error = max(size.standard_error, abs(size.size) / t)
             size = size._replace(standard_error=error, t=np.copysign(t, size.size))
-            events.append(shock_event(prepared, size, parts.signal, trial.fit.degrees))
+            events.append(_shock_event(prepared, size, parts.signal, trial.fit.degrees))
     return events
 
 

@@ -8,6 +8,7 @@ from fsdash.intake import Dataset
 from fsdash.methods.powers import BAND, POWERS, support
 from fsdash.methods.result import Result
 from fsdash.methods.series.detect import restore
+from fsdash.models.box_cox import box_cox, box_cox_derivative, centred_logs
 from fsdash.models.structural import Model, evaluate, forward_search
 from fsdash.progress import Progress
 
@@ -25,13 +26,12 @@ def fan(data: Dataset, result: Result, progress: Progress) -> Tree:
     shared = {"band": BAND, "current": current}
     if np.nanmin(values) <= 0:
         return shared | {"powers": [], "best": None, "notes": [_NOT_POSITIVE]}
-    logs = np.log(values)
-    logs = np.clip(logs - np.nanmedian(logs), -25, 25)
+    logs = np.where(np.isnan(values), np.nan, centred_logs(values, ~np.isnan(values)))
     preferred = list(dict.fromkeys([*POWERS, current]))
     scores, entries = {}, {}
     for done, power in enumerate(preferred):
         progress(done / len(preferred), f"Trying the power {power:g}")
-        path = forward_search(model, _box_cox(logs, power), regressors)
+        path = forward_search(model, box_cox(logs, power), regressors)
         rows = _rows(path.steps, len(values))
         parameters = np.column_stack(list(path.parameters.values()))
         scores[power] = np.array(
@@ -62,18 +62,13 @@ def score(
     in_subset: BoolArray,
 ) -> float:
     """Minus the t of the constructed variable (Atkinson, Riani and Cerioli 2010, eq. 10 to 13)."""
-    z = _box_cox(logs, power)
-    derivative = (logs * np.exp(power * logs) - z) / power if power else logs**2 / 2
-    constructed = derivative - z * logs[in_subset].mean()
+    z = box_cox(logs, power)
+    constructed = box_cox_derivative(logs, power) - z * logs[in_subset].mean()
     columns = np.column_stack([regressors, constructed])
     fitted = evaluate(model, parameters, z, columns, in_subset, rescale=True)
     if not fitted.identified[-1]:
         return np.nan
     return float(-fitted.coefficients[-1] / np.sqrt(fitted.covariance[-1, -1]))
-
-
-def _box_cox(logs: FloatArray, power: float) -> FloatArray:
-    return np.expm1(power * logs) / power if power else logs
 
 
 def _rows(steps: np.ndarray, count: int) -> np.ndarray:

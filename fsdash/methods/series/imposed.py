@@ -23,10 +23,7 @@ def imposed_shocks(
             f"The events to treat need more estimates than the {max(room, 0)} there is room for. "
             "Treat fewer, or leave the observations out."
         )
-    model = problem.model
-    scan = problem.scan(
-        [], np.array([1.0] + [1e-3] * (model.variances - 1) + [0.9, 10] * model.cycle)
-    )
+    scan = problem.scan([], problem.model.any_parameters(1e-3))
     refused = [shock for shock in wanted if not scan.add(shock)]
     notes = [
         f"The {EVENT_KINDS[shock.kind]} at {labels[shock.start]} was not estimated: "

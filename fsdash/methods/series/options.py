@@ -4,19 +4,16 @@ from dataclasses import dataclass
 from typing import Any
 
 from fsdash.methods.options import (
-    Kind,
     Treatment,
-    choice,
     column,
     columns,
     exclude_option,
     level_option,
-    number,
-    option,
     seed_option,
     transform_option,
     treatments,
 )
+from fsdash.options import Kind, choice, number, option
 
 KINDS = ("additive", "level_shift", "transitory", "patch", "slope_change", "seasonal_break")
 _LONGEST_PERIOD = 10_000

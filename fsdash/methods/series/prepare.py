@@ -16,12 +16,12 @@ from fsdash.methods.series.options import ModelOptions
 from fsdash.methods.series.periods import apparent_period, calendar_periods, period_name
 from fsdash.methods.series.sample import Sample, read_sample
 from fsdash.methods.series.scale import Scale
-from fsdash.methods.wording import counted, listing
 from fsdash.models import calendar
 from fsdash.models.structural import Model, Season, evaluate
 from fsdash.models.structural.shocks import Shock
 from fsdash.models.structural.shocks_selection import Problem
 from fsdash.progress import Progress, silent
+from fsdash.wording import counted, listing
 
 _SPARE_FOR_CALENDAR = 16  # observations beyond the least, before its eight effects are tried
 _LEAST_FOR_CYCLE = 50
@@ -245,9 +245,8 @@ def _without_redundant(sample: Sample, plan: _Plan) -> Sample:
         return sample
     model, days = plan.fullest.model, plan.fullest.calendar
     days = days[:, :0] if plan.questions.calendar else days
-    parameters = np.array([1.0] + [0.0] * (model.variances - 1) + [0.9, 10.0] * model.cycle)
     regressors = np.hstack([days, sample.predictors])
-    fitted = evaluate(model, parameters, sample.on(plan.fullest.scale), regressors)
+    fitted = evaluate(model, model.any_parameters(0.0), sample.on(plan.fullest.scale), regressors)
     kept = fitted.identified[days.shape[1] :]
     names = np.array(sample.predictor_names, object)
     notes = [

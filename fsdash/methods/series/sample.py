@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fsdash.arrays import BoolArray, FloatArray
+from fsdash.arrays import BoolArray, FloatArray, units_of
 from fsdash.errors import InputError
 from fsdash.intake import Dataset, check_series_size, check_table_size
 from fsdash.methods.inputs import named_columns, series_column, unit_mask
 from fsdash.methods.series.options import ModelOptions
 from fsdash.methods.series.scale import Scale
-from fsdash.methods.wording import amount, counted, name_units
 from fsdash.models.structural import Model
+from fsdash.wording import amount, counted, name_units
 
 SHORTEST = Model(slope=False).minimum_length()
 _RANGE = (1e-120, 1e120)  # whose squares, and sums of them, a float still holds
@@ -72,7 +72,7 @@ def read_sample(data: Dataset, options: ModelOptions) -> Sample:
 
 
 def _named(labels: list[str], mask: BoolArray) -> str:
-    return name_units(labels, (np.flatnonzero(mask) + 1).tolist(), most=4)
+    return name_units(labels, units_of(mask), most=4)
 
 
 def _check_length(known: BoolArray, present: int) -> None:
@@ -80,7 +80,8 @@ def _check_length(known: BoolArray, present: int) -> None:
         left = "" if count == present else f" left of {present:,}"
         raise InputError(
             f"The series is too short: it has {counted(count, 'observation')}{left}, "
-            f"and the simplest model needs at least {SHORTEST}."
+            f"and the simplest model needs at least {SHORTEST}. "
+            f"{'Leave fewer out' if left else 'Use a longer series'}."
         )
 
 

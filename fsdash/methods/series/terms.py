@@ -86,10 +86,8 @@ def _lagged(y: FloatArray, lag: int) -> FloatArray:
 def _season(period: float, y: FloatArray, named: bool) -> list[Term]:
     """The first two harmonics, the higher ones together, and the lags of one period."""
     prefix = f"{period:.4g}: " if named else ""
-    waves = []
-    for order in Season(period).orders:
-        angle = 2 * np.pi * (order * np.arange(len(y)) % period) / period
-        waves.append([np.cos(angle)] if 2 * order == period else [np.cos(angle), np.sin(angle)])
+    season = Season(period)
+    waves = [season.waves(order, len(y)) for order in season.orders]
     terms = [_term(f"{prefix}harmonic {k + 1}", *pair) for k, pair in enumerate(waves[:2])]
     if higher := [wave for pair in waves[2:] for wave in pair]:
         orders = "harmonic 3" if len(waves) == 3 else f"harmonics 3–{len(waves)}"

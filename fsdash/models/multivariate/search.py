@@ -47,16 +47,7 @@ def search(
     """
     model = _Model(empty_factor(columns), np.empty((len(columns), BLOCK)))
     names = [str(j) for j in range(2 * len(columns) - 2)]
-    return run_search(
-        _advance,
-        model,
-        start,
-        eligible,
-        steps,
-        names,
-        keep_residuals=keep_residuals,
-        progress=progress,
-    )
+    return run_search(_advance, model, start, eligible, steps, names, keep_residuals, progress)
 
 
 @lean_kernel

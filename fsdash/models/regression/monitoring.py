@@ -10,6 +10,7 @@ import numpy as np
 from scipy import special
 
 from fsdash.arrays import BoolArray, FloatArray, IntArray
+from fsdash.models.box_cox import box_cox, box_cox_derivative, centred_logs
 from fsdash.models.regression.design import Design, centre_and_scale
 from fsdash.models.regression.factor import NEGLIGIBLE, Sums, follow
 from fsdash.models.regression.search import search
@@ -59,10 +60,8 @@ def plan_searches(design: Design, count: int, first: int, seed: int) -> Plan:
 def transformation_score(design: Design, positive: FloatArray, power: float, plan: Plan) -> Curve:
     """The score test that `power` is the Box-Cox power of the response (equations 10 to 13)."""
     eligible = design.eligible
-    logs = np.log(np.where(eligible, positive, 1.0))
-    logs = np.clip(np.where(eligible, logs - np.median(logs[eligible]), 0), -25, 25)
-    z = np.expm1(power * logs) / power if power else logs
-    derivative = (logs * np.exp(power * logs) - z) / power if power else logs**2 / 2
+    logs = centred_logs(positive, eligible)
+    z, derivative = box_cox(logs, power), box_cox_derivative(logs, power)
     unit = centre_and_scale(z[eligible])[1]
     columns = np.vstack([design.columns[:-1], derivative / unit**2, z / unit])
     sums, subsets, last_entry = _along_search(columns, design.p, eligible, plan)

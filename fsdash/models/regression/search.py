@@ -63,16 +63,7 @@ def search(
     """
     model = _Model(empty_factor(columns), eligible, np.full(len(start), _UNKNOWN), tested)
     names = [*map(str, range(len(columns) - 1)), "variance", "explained"]
-    return run_search(
-        _advance,
-        model,
-        start,
-        eligible,
-        steps,
-        names,
-        keep_residuals=keep_residuals,
-        progress=progress,
-    )
+    return run_search(_advance, model, start, eligible, steps, names, keep_residuals, progress)
 
 
 @lean_kernel

@@ -158,11 +158,15 @@ class Fit:
 
     def precision(self, columns: FloatArray) -> FloatArray:
         """M @ columns, in O(T) for each."""
-        work = self._smoothing_errors(self._innovations(columns, project=True))
+        work = self._smooth_columns(self._innovations(columns, project=True))
         return _shaped_like(columns, work) / self._deviation**2
 
+    def smoothing_errors(self) -> FloatArray:
+        """My. The level absorbs the median, which would only cost digits."""
+        return self.precision(self.y - np.median(self.y[self.used]))
+
     def precision_diagonal(self) -> FloatArray:
-        explained = (self._smoothing_errors(_in_lanes(self._orthonormal)) ** 2).sum(axis=1)
+        explained = (self._smooth_columns(_in_lanes(self._orthonormal)) ** 2).sum(axis=1)
         return np.maximum(self._smoothed.variance * self.used - explained, 0) / self._deviation**2
 
     def prediction_errors(self) -> PredictionErrors:
@@ -238,7 +242,7 @@ class Fit:
         smooth(self._system, self._sweep, smoothed, self._point)
         return smoothed
 
-    def _smoothing_errors(self, work: FloatArray) -> FloatArray:
+    def _smooth_columns(self, work: FloatArray) -> FloatArray:
         forms = np.empty((LANES, work.shape[1]))
         smoothing_errors(self._system, self._sweep, self._point, work, forms)
         work[~self.used] = 0

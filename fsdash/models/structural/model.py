@@ -4,6 +4,9 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
+from fsdash.arrays import FloatArray
 from fsdash.errors import InputError
 
 LONGEST_FULL_PERIOD = 24
@@ -32,6 +35,11 @@ class Season:
         most = int(self.period // 2)
         default = most if self.period <= LONGEST_FULL_PERIOD else LIMITED_HARMONICS
         return range(1, min(self.harmonics or default, most) + 1)
+
+    def waves(self, order: int, length: int) -> list[FloatArray]:
+        """A harmonic's cosine and sine over so many units. The fastest possible has no sine."""
+        angle = 2 * np.pi * (order * np.arange(length) % self.period) / self.period
+        return [np.cos(angle)] if 2 * order == self.period else [np.cos(angle), np.sin(angle)]
 
     @cached_property
     def complete(self) -> bool:
@@ -90,6 +98,10 @@ class Model:
     @cached_property
     def longest_period(self) -> int:
         return math.ceil(max((season.period for season in self.seasons), default=1))
+
+    def any_parameters(self, share: float) -> FloatArray:
+        """For questions that the values do not affect: each variance a share of the irregular's."""
+        return np.array([1.0] + [share] * (self.variances - 1) + [0.9, 10.0] * self.cycle)
 
     def minimum_length(self, regressors: int = 0) -> int:
         """The fewest observations for a search: every season twice, and some to spare."""

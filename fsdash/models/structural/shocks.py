@@ -55,13 +55,12 @@ def whole_period(model: Model) -> int:
 
 def seasonal_waves(model: Model, count: int) -> FloatArray:
     """(count, q): the harmonics of the first season that a seasonal break may move."""
-    waves = []
-    for season in model.seasons[:1]:
-        for order in season.orders[:_BREAK_HARMONICS]:
-            angle = 2 * np.pi * (order * np.arange(count) % season.period) / season.period
-            waves += (
-                [np.cos(angle)] if 2 * order == season.period else [np.cos(angle), np.sin(angle)]
-            )
+    waves = [
+        wave
+        for season in model.seasons[:1]
+        for order in season.orders[:_BREAK_HARMONICS]
+        for wave in season.waves(order, count)
+    ]
     return np.column_stack(waves) if waves else np.empty((count, 0))
 
 

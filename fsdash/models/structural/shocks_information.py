@@ -82,7 +82,7 @@ def auxiliary_residuals(fitted: Fit) -> dict[str, FloatArray]:
     These are the standardised smoothed disturbances of Harvey and Koopman (1992).
     """
     table = information(fitted, 1).table
-    errors = fitted.precision(fitted.y - np.median(fitted.y[fitted.used]))
+    errors = fitted.smoothing_errors()
     scores = _signature_sums(errors, 0, len(table))
     testable = fitted.used & (table > _SINGULAR * table[_FIRST_TEMPORARY].max())
     t = scores / np.sqrt(np.where(testable, table, np.nan))

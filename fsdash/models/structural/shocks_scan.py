@@ -65,7 +65,7 @@ class Scan:
         )
         self._least, self._least_break = self._admissible()
         self._penalties = np.array([self._penalty(*shape) for shape in self._shapes])
-        self._errors = fitted.precision(fitted.y - np.median(fitted.y[fitted.used]))  # My
+        self._errors = fitted.smoothing_errors()
         # Column j of the shocks' signatures X has slot j; a free slot is all zeros.
         self._slots: dict[Shock, list[int]] = {}
         self._products = np.zeros((0, self._count))  # (MX)'

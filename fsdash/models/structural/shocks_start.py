@@ -71,5 +71,5 @@ def deletion_residuals(fitted: Fit) -> FloatArray:
     """The t statistic of an additive outlier at each unit used; NaN where there is none."""
     diagonal = fitted.precision_diagonal()
     testable = fitted.used & (diagonal > 1e-9 * diagonal.max())
-    errors = fitted.precision(fitted.y - np.median(fitted.y[fitted.used]))
+    errors = fitted.smoothing_errors()
     return errors / np.sqrt(np.where(testable, diagonal, np.nan))

@@ -137,11 +137,8 @@ def _states(model: Model, length: int) -> _States:
     for index, (season, orders) in enumerate(zip(model.seasons, model.harmonics, strict=True)):
         parameter = 2 + model.slope + index
         for j in orders:
-            angle = 2 * np.pi * (j * time % season.period) / season.period
-            if 2 * j == season.period:
-                waves.append((np.cos(angle), parameter, 0.5))
-            else:
-                waves += [(np.cos(angle), parameter, 1.0), (np.sin(angle), parameter, 1.0)]
+            pair = season.waves(j, length)
+            waves += [(wave, parameter, len(pair) / 2) for wave in pair]
         if index == 0 and season.complete:
             diffuse = len(waves)
     width = padded(len(waves) + 2 * model.cycle)

@@ -11,7 +11,7 @@ from fsdash.models.multivariate.start import central_start
 from fsdash.models.vecm.search import search
 from fsdash.models.vecm.system import Fit, System, johansen
 from fsdash.progress import Progress, silent
-from fsdash.search.outliers import search_for_outliers
+from fsdash.search.outliers import search_by_distances
 from fsdash.search.path import SearchPath
 
 _UNREMARKABLE = 0.05
@@ -28,7 +28,7 @@ def find_outliers(
     """The search from a robust start, and the outlying equations."""
     start, n = robust_start(system, eligible), int(eligible.sum())
     coefficients = system.coefficients(rank)
-    path, clean = search_for_outliers(
+    path, clean = search_by_distances(
         lambda steps: search(
             system, rank, eligible, start, steps, keep_residuals=True, progress=progress
         ),

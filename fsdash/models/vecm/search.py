@@ -66,16 +66,7 @@ def search(
         np.empty(len(start)),
     )
     names = [f"eigenvalue {j + 1}" for j in range(p)]
-    return run_search(
-        _advance,
-        model,
-        start,
-        eligible,
-        steps,
-        names,
-        keep_residuals=keep_residuals,
-        progress=progress,
-    )
+    return run_search(_advance, model, start, eligible, steps, names, keep_residuals, progress)
 
 
 @lean_kernel

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from fsdash.codec import Tree
-from fsdash.methods.wording import listing
 from fsdash.web.curves import labelled_curves
 from fsdash.web.drawing import Drawing
 from fsdash.web.models import masking
 from fsdash.web.panel import Panel, Scene
+from fsdash.wording import listing
 
 _PER_PAGE = 12
 

@@ -4,9 +4,9 @@ import numpy as np
 
 from fsdash.methods.agreement import agreement
 from fsdash.methods.result import EVENT_KINDS, Event
-from fsdash.methods.wording import span
 from fsdash.web.drawing import EVENT, MUTED, Boxes, Drawing, Layer, Points, key, line
 from fsdash.web.panel import Panel, Scene
+from fsdash.wording import span
 
 _ROWS = {  # view: its row's name, and its name in a sentence
     "series": ("Forward search", "the forward search"),

@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 
 from fsdash.arrays import FloatArray
 from fsdash.codec import Tree
-from fsdash.methods.wording import amount, name_units
 from fsdash.web.drawing import (
     BAND,
     DATA,
@@ -28,6 +27,7 @@ from fsdash.web.drawing import (
 )
 from fsdash.web.models import CP, adoption, band_of, chosen_model, masking, model_name, reading
 from fsdash.web.panel import Panel, Scene
+from fsdash.wording import amount, name_units
 
 _PANES = 5
 _PER_PANE = 5

@@ -3,9 +3,9 @@
 from fsdash.codec import plain
 from fsdash.methods import INTERVENTIONS
 from fsdash.methods.result import EVENT_KINDS
-from fsdash.methods.wording import amount, name_units, span
 from fsdash.web.drawing import Action, Drawing, Table
 from fsdash.web.panel import Panel, Scene, is_refit
+from fsdash.wording import amount, name_units, span
 
 _PER_TABLE = 5
 

@@ -1,9 +1,9 @@
 """The events and near misses, as rows to click."""
 
 from fsdash.methods.result import EVENT_KINDS, Event, Result
-from fsdash.methods.wording import amount, span
 from fsdash.web.drawing import Drawing, Table
 from fsdash.web.panel import Panel, Scene
+from fsdash.wording import amount, span
 
 _MOST_ROWS = 500
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from fsdash.methods.wording import amount
 from fsdash.web.drawing import DATA, FIT, Drawing, Points, band, line
 from fsdash.web.panel import Panel, Scene
+from fsdash.wording import amount
 
 _HORIZONS_SHOWN = 3  # of the past
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from fsdash.methods.wording import amount
 from fsdash.web.drawing import Drawing, Table
 from fsdash.web.panel import Panel, Scene
+from fsdash.wording import amount
 
 _MOST_COLUMNS = 12
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from fsdash.methods.wording import listing
 from fsdash.models.calendar import MONTHS
 from fsdash.web.drawing import Action, Drawing, Table
 from fsdash.web.panel import Panel, Scene
+from fsdash.wording import listing
 
 _BY_HAND = "As set in the options."
 _LABELS = {

@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 from fsdash.codec import Tree
 from fsdash.methods import INTERVENTIONS
 from fsdash.methods.result import EVENT_KINDS, Result
-from fsdash.methods.wording import amount, span
 from fsdash.web.drawing import Action, Drawing, Table
 from fsdash.web.panel import Panel, Scene, is_refit
+from fsdash.wording import amount, span
 
 _SYSTEM_TESTS = {"autocorrelation": "Autocorrelation", "normality": "Normality", "arch": "ARCH"}
 _RESIDUALS = {

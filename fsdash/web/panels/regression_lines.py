@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from fsdash.methods.wording import amount
 from fsdash.web.drawing import Drawing, Points, Table, axis, line, nth_color, shorten
 from fsdash.web.panel import Panel, Scene
+from fsdash.wording import amount
 
 _MOST_TERMS = 4
 

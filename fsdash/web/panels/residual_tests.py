@@ -1,8 +1,8 @@
 """Whether the errors of a series' model look like noise."""
 
-from fsdash.methods.wording import amount
 from fsdash.web.drawing import Drawing, Table
 from fsdash.web.panel import Panel, Scene
+from fsdash.wording import amount
 
 
 def draw(scene: Scene) -> Drawing:

@@ -4,7 +4,6 @@ import numpy as np
 
 from fsdash.codec import Tree
 from fsdash.methods.result import EVENT_KINDS, Event
-from fsdash.methods.wording import span
 from fsdash.web.drawing import (
     DATA,
     EVENT,
@@ -18,6 +17,7 @@ from fsdash.web.drawing import (
     line,
 )
 from fsdash.web.panel import Panel, Scene
+from fsdash.wording import span
 
 _MOST_MARKED = 60
 _MOST_LABELLED = 6

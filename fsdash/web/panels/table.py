@@ -4,10 +4,10 @@ from collections import defaultdict
 
 import numpy as np
 
-from fsdash.methods.wording import name_units
 from fsdash.search.path import SearchPath
 from fsdash.web.drawing import Drawing, Table
 from fsdash.web.panel import Panel, Scene, has_search, measure
+from fsdash.wording import name_units
 
 _MOST_MOVES = 200_000
 _MOVES_SHOWN = 8

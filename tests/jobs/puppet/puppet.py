@@ -11,8 +11,9 @@ from pathlib import Path
 
 from fsdash.errors import InputError
 from fsdash.methods.method import Method
-from fsdash.methods.options import column, option
+from fsdash.methods.options import column
 from fsdash.methods.result import Result
+from fsdash.options import option
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,11 @@ def amount(value: float, digits: int = 3) -> str:
     return f"{round(value, places):,.{max(places, 0)}f}"
 
 
+def signed(value: float, digits: int = 3) -> str:
+    """An amount with its sign: +248, -0.0312."""
+    return f"{'-' if value < 0 else '+'}{amount(abs(value), digits)}"
+
+
 def counted(count: int, noun: str, plural: str | None = None) -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
@@ -25,8 +30,16 @@ def listing(items: Sequence[str], most: int = 6) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
-def quoted(names: Sequence[str]) -> str:
-    return listing([f"“{name}”" for name in names])
+def quoted(*texts: object) -> str:
+    """Users' texts, each short and on one line: “a”, “b” and “c”."""
+    lines = [" ".join(str(text)[:200].split()) for text in texts]
+    return listing([f"“{line if len(line) <= 60 else line[:59] + '…'}”" for line in lines])
+
+
+def some(texts: Sequence[object], most: int = 8) -> str:
+    """Texts to choose from: “a”, “b”, “c”."""
+    shown = ", ".join(quoted(text) for text in texts[:most])
+    return shown if len(texts) <= most else f"{shown} and {len(texts) - most:,} more"
 
 
 def runs(units: Iterable[int]) -> list[tuple[int, int]]:
@@ -50,3 +63,9 @@ def name_units(labels: Sequence[str], units: Iterable[int], most: int = 6) -> st
     for start, end in runs(units):
         names += [span(labels, start, end)] if end - start > 1 else labels[start - 1 : end]
     return listing(names, most)
+
+
+def name_rows(labels: Sequence[str], units: Sequence[int]) -> str:
+    """As `name_units`, for a sentence in which a bare number would read as a count."""
+    numbered = all(labels[unit - 1] == str(unit) for unit in units)
+    return ("row " if len(units) == 1 else "rows ") * numbered + name_units(labels, units)
