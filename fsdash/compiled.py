@@ -36,8 +36,8 @@ def lean_kernel(function: F) -> F:
 
 
 def inner_kernel(function: F) -> F:
-    """Compile a lean kernel that only other kernels call, and so needs no costly wrapper."""
-    return _compile(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    """Compile a lean kernel that only other kernels may call, and so needs no costly wrapper."""
+    return _compile(function, _nrt=False, no_cpython_wrapper=True)
 
 
 def inlined(function: F) -> F:
@@ -46,6 +46,7 @@ def inlined(function: F) -> F:
 
 
 def _compile(function: F, **settings: Any) -> F:
+    settings["no_cfunc_wrapper"] = True  # no kernel is passed by its address
     compiled = njit(cache=True, nogil=True, error_model="numpy", **settings)(function)
     if is_jitted(compiled):  # NUMBA_DISABLE_JIT hands the function back
         # numba watches only the kernel's own file, and would go on running old copies of the

@@ -49,32 +49,43 @@ fsdash.layers.lines = class extends fsdash.Layer {
 
   density(context, units, color, opacity) {
     const { left, top } = this.frame;
+    const PARTS = 4; // of a pixel's height: counting whole parts is much faster than adding shares
+    const indices = Int32Array.from(units);
     this.raster(context, color, (put, width, height, scale) => {
-      const change = new Float32Array(height + 2);
-      let previous = this.heights(left, units, new Float32Array(units.length));
-      let current = new Float32Array(units.length);
-      for (let column = 0; column < width; column++) {
-        this.heights(left + (column + 1) / scale, units, current);
+      const half = Math.round((PARTS * scale) / 2); // of a curve's thickness
+      const margin = 2 * half; // a curve held at its outer edge leaves no mark
+      const change = new Int32Array(PARTS * height + 2 * margin + 2 * half + 1);
+      const [heights, previous] = [new Float32Array(units.length), new Int32Array(units.length).fill(-1)];
+      for (let column = -1; column < width; column++) {
+        this.heights(left + (column + 1) / scale, indices, heights);
         change.fill(0);
-        for (let j = 0; j < units.length; j++) {
-          const [a, b] = [previous[j], current[j]];
-          const from = Math.max(((a < b ? a : b) - top - 0.5) * scale, 0);
-          const to = Math.min(((a < b ? b : a) - top + 0.5) * scale, height);
-          if (!(from < to)) continue;
-          const [first, last] = [from | 0, to | 0];
-          change[first] += 1 - (from - first);
-          change[first + 1] += from - first;
-          change[last] -= 1 - (to - last);
-          change[last + 1] -= to - last;
-        }
-        for (let row = 0, cover = 0; row < height; row++) {
-          cover += change[row];
+        this.countSpans(heights, previous, change, top - margin / (PARTS * scale), PARTS * scale, 2 * half);
+        let crossing = 0;
+        for (let part = 0; part < margin + half; part++) crossing += change[part];
+        for (let row = 0, part = margin + half; row < height; row++) {
+          let cover = 0;
+          for (let k = 0; k < PARTS; k++) cover += crossing += change[part++];
+          cover /= PARTS;
           // One curve shows at `opacity`, and a crowd darkens slowly so that it keeps its shape.
-          if (cover > 0.02) put(column, row, 255 * (cover < 1 ? opacity * cover : opacity + ((1 - opacity) * (cover - 1)) / (cover + 12)));
+          if (cover) put(column, row, 255 * (cover < 1 ? opacity * cover : opacity + ((1 - opacity) * (cover - 1)) / (cover + 12)));
         }
-        [previous, current] = [current, previous];
       }
     });
+  }
+
+  /** Mark in `change` where each curve's span in this column begins and ends. -1 is a gap. */
+  countSpans(heights, previous, change, origin, scale, thickness) {
+    const lowest = change.length - thickness - 1;
+    for (let j = 0; j < heights.length; j++) {
+      const place = (heights[j] - origin) * scale;
+      const now = place > 0 ? (place < lowest ? place | 0 : lowest) : place <= 0 ? 0 : -1;
+      const before = previous[j];
+      previous[j] = now;
+      if ((now | before) < 0) continue;
+      const rise = (now - before) & ((now - before) >> 31); // without a branch, which would be a coin toss
+      change[before + rise]++;
+      change[now - rise + thickness]--;
+    }
   }
 
   draw(context) {

@@ -7,7 +7,8 @@ import hashlib
 import os
 import sqlite3
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing, contextmanager, suppress
 from functools import cache
 from importlib.metadata import version
@@ -18,6 +19,9 @@ from llvmlite import binding
 
 from fsdash import methods
 from fsdash.resources import PACKAGE
+
+STRUCTURAL = ("series", "saturation", "patches")
+"""The methods that need the Kalman filter, whose kernels take longest to compile."""
 
 _LIBRARIES = ("numba", "numpy", "pandas", "scipy", "statsmodels")
 _MODULES = ("arrays", "codec", "compiled", "options", "wording", "jobs/findings")
@@ -34,6 +38,12 @@ def code_version() -> str:
         if "__pycache__" not in source.parts:
             digest.update(source.read_bytes())
     return digest.hexdigest()[:16]
+
+
+def lanes(names: Sequence[str]) -> list[list[str]]:
+    """The methods in groups that share few kernels, and so can be compiled side by side."""
+    groups = [[name for name in names if (name in STRUCTURAL) == side] for side in (True, False)]
+    return [group for group in groups if group]
 
 
 def load(method: str) -> None:
@@ -84,6 +94,11 @@ def _exclusive(path: Path) -> Iterator[None]:
         yield
 
 
-if __name__ == "__main__":
-    for name in methods.NAMES:
+def _compile_lane(names: list[str]) -> None:
+    for name in names:
         compile_once(name)
+
+
+if __name__ == "__main__":
+    with ProcessPoolExecutor(2) as pool:
+        list(pool.map(_compile_lane, lanes(methods.NAMES)))

@@ -145,7 +145,7 @@ class LocalWorker:
 
 
 class LocalPool:
-    """One more process compiles what is not on disk yet, once, and ends. Workers only load it."""
+    """Two more processes compile what is not on disk yet, once, and end. Workers only load it."""
 
     def __init__(self, size: int, warm_all: bool) -> None:
         names = methods.NAMES if warm_all else (_FIRST,)
@@ -154,20 +154,25 @@ class LocalPool:
         self.loading = threading.Lock()  # so that all workers but one stay free for a job
         self.is_closed = False
         missing = [name for name in names if name not in self.compiled]
-        self._compiler = threading.Thread(target=self._compile, args=[missing], daemon=True)
-        self._compiler.start()
+        self._compilers = [
+            threading.Thread(target=self._compile, args=[lane], daemon=True)
+            for lane in kernels.lanes(missing)
+        ]
+        for compiler in self._compilers:
+            compiler.start()
 
     def is_warm(self) -> bool:
         return any(worker.is_warm() for worker in self.workers)
 
     def can_run(self, method: str) -> bool:
-        return _FIRST in self.compiled or method not in (_FIRST, "saturation")
+        return _FIRST in self.compiled or method not in kernels.STRUCTURAL
 
     def close(self) -> None:
         self.is_closed = True
         for worker in self.workers:
             worker.stop()
-        self._compiler.join()
+        for compiler in self._compilers:
+            compiler.join()
 
     def _compile(self, names: list[str]) -> None:
         process = _Process()

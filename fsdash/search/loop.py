@@ -2,7 +2,7 @@
 
 A model takes part with two small kernels::
 
-    @kernel
+    @inner_kernel
     def fit(model, in_subset, scores, parameters):
         ...  # fit on the subset; fill scores for every unit, and this step's parameters
 
@@ -20,7 +20,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fsdash.arrays import BoolArray, FloatArray, IntArray
-from fsdash.compiled import inlined, lean_kernel
+from fsdash.compiled import inlined, inner_kernel
 from fsdash.progress import Progress, silent
 from fsdash.search.path import SearchPath
 
@@ -137,7 +137,7 @@ def take_steps(
         _record(trace, row)
 
 
-@lean_kernel
+@inner_kernel
 def _choose_subset(trace: Trace, row: int) -> None:
     """Move to the steps[row] closest units. In a tie members stay, and earlier units go first."""
     distance, in_subset, eligible = trace.scores.distance, trace.in_subset, trace.eligible
@@ -178,7 +178,7 @@ def _choose_subset(trace: Trace, row: int) -> None:
                 trace.last_entry[i], trace.entry_distance[i] = trace.steps[row], distance[i]
 
 
-@lean_kernel
+@inner_kernel
 def _make_room(trace: Trace, ceiling: float, places: int, growth: float) -> float:
     """Raise the ceiling until enough outsiders are under it, but not many more."""
     distance, in_subset, eligible = trace.scores.distance, trace.in_subset, trace.eligible
@@ -192,7 +192,7 @@ def _make_room(trace: Trace, ceiling: float, places: int, growth: float) -> floa
     return np.inf
 
 
-@lean_kernel
+@inner_kernel
 def boundary(values: FloatArray, in_subset: BoolArray, eligible: BoolArray) -> tuple[float, float]:
     """The largest value in the subset and the smallest eligible one outside; NaN for none.
 
@@ -215,7 +215,7 @@ def new_flags(n: int) -> BoolArray:
     return np.zeros(-(-n // 8) * 8, np.bool_)
 
 
-@lean_kernel
+@inner_kernel
 def list_flagged(flags: BoolArray, found: IntArray) -> int:
     """Write the indices of the set flags to `found`, which has n + 1 places, and count them."""
     words, count = flags.view(np.int64), 0
@@ -227,7 +227,7 @@ def list_flagged(flags: BoolArray, found: IntArray) -> int:
     return count
 
 
-@lean_kernel
+@inner_kernel
 def kth_smallest(work: FloatArray, k: int) -> float:
     """Hoare's selection in place, written out because np.partition takes seconds to compile."""
     low, high = 0, len(work) - 1
@@ -248,7 +248,7 @@ def kth_smallest(work: FloatArray, k: int) -> float:
     return work[k]
 
 
-@lean_kernel
+@inner_kernel
 def _record(trace: Trace, row: int) -> None:
     extremes = boundary(trace.scores.test, trace.in_subset, trace.eligible)
     trace.max_inside[row], trace.min_outside[row] = extremes

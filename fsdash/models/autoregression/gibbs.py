@@ -11,7 +11,7 @@ import numpy as np
 from numpy.random import Generator
 
 from fsdash.arrays import BoolArray, FloatArray, IntArray
-from fsdash.compiled import fast_kernel, inlined, kernel, lean_kernel
+from fsdash.compiled import fast_kernel, inlined, inner_kernel, kernel
 from fsdash.models.autoregression.banded import (
     factorise,
     normal_equations,
@@ -108,7 +108,7 @@ def _update_residuals(
         residuals[t] = total
 
 
-@lean_kernel
+@inner_kernel
 def _set_effect(
     unit: int, effect: float, effects: FloatArray, polynomial: FloatArray, residuals: FloatArray
 ) -> None:
@@ -118,7 +118,7 @@ def _set_effect(
     effects[unit] = effect
 
 
-@lean_kernel
+@inner_kernel
 def _draw_units(
     problem: Problem, chain: Chain, rng: Generator, work: _Work, totals: Totals
 ) -> None:
@@ -149,7 +149,7 @@ def _draw_units(
             chain.on[t] = on
 
 
-@lean_kernel
+@inner_kernel
 def _draw_block(
     problem: Problem, chain: Chain, rng: Generator, work: _Work, start: int, stop: int
 ) -> None:
@@ -185,13 +185,13 @@ def _draw_block(
         _set_effect(t, work.whitened[t], chain.effects, work.polynomial, work.residuals)
 
 
-@lean_kernel
+@inner_kernel
 def _flip(roles: IntArray, on: BoolArray, first: int, last: int) -> None:
     for t in range(first, last + 1):
         on[t] = roles[t] == MISSING or not on[t]
 
 
-@lean_kernel
+@inner_kernel
 def _evidence(problem: Problem, chain: Chain, work: _Work, start: int, stop: int) -> float:
     """The log posterior of a block's indicators, up to a constant. Leaves its factor in work."""
     factorise(work.band, chain.on, start, stop, work.factor)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fsdash.arrays import BoolArray, FloatArray, IntArray
-from fsdash.compiled import lean_kernel
+from fsdash.compiled import inner_kernel, lean_kernel
 from fsdash.models.multivariate.whitening import BLOCK, FLOOR, add_squares, eliminate
 from fsdash.models.regression.factor import Factor, empty_factor, move_to
 from fsdash.progress import Progress, silent
@@ -55,7 +55,7 @@ def _advance(model: _Model, trace: Trace, first: int, last: int) -> None:
     take_steps(_fit, model, trace, first, last)
 
 
-@lean_kernel
+@inner_kernel
 def _fit(model: _Model, in_subset: BoolArray, scores: Scores, parameters: FloatArray) -> None:
     """Equation 20, with the covariance divided by m - 1."""
     factor, remainders = model

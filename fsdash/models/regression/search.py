@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fsdash.arrays import BoolArray, FloatArray, IntArray
-from fsdash.compiled import lean_kernel
+from fsdash.compiled import inner_kernel, lean_kernel
 from fsdash.models.regression.factor import (
     NEGLIGIBLE,
     Factor,
@@ -71,7 +71,7 @@ def _advance(model: _Model, trace: Trace, first: int, last: int) -> None:
     take_steps(_fit, model, trace, first, last)
 
 
-@lean_kernel
+@inner_kernel
 def _fit(model: _Model, in_subset: BoolArray, scores: Scores, parameters: FloatArray) -> None:
     factor, eligible, bound, tested = model
     distance, test, residual = scores
@@ -101,7 +101,7 @@ def _fit(model: _Model, in_subset: BoolArray, scores: Scores, parameters: FloatA
         _test_extremes(factor, eligible, bound, scores, variance)
 
 
-@lean_kernel
+@inner_kernel
 def _borrow_unit(factor: Factor, eligible: BoolArray, distance: FloatArray) -> None:
     """Fit also the closest outsider that raises the rank of a singular subset.
 
@@ -118,7 +118,7 @@ def _borrow_unit(factor: Factor, eligible: BoolArray, distance: FloatArray) -> N
         rotate(triangle, columns, closest, 1.0, row)
 
 
-@lean_kernel
+@inner_kernel
 def _test_extremes(
     factor: Factor, eligible: BoolArray, bound: FloatArray, scores: Scores, variance: float
 ) -> None:

@@ -3,12 +3,12 @@
 import numpy as np
 
 from fsdash.arrays import FloatArray
-from fsdash.compiled import lean_kernel
+from fsdash.compiled import inner_kernel
 
 _MOST_SWEEPS = 30
 
 
-@lean_kernel
+@inner_kernel
 def orthogonalise(rows: FloatArray, turned: FloatArray) -> None:
     """Rotate the rows until they are orthogonal, longest first, and turn an identity with them.
 

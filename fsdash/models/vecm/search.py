@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fsdash.arrays import BoolArray, FloatArray, IntArray
-from fsdash.compiled import fast_kernel, lean_kernel
+from fsdash.compiled import fast_kernel, inner_kernel, lean_kernel
 from fsdash.models.multivariate.whitening import BLOCK, FLOOR, add_squares, eliminate
 from fsdash.models.regression.factor import Factor, empty_factor, move_to
 from fsdash.models.vecm.eigen import orthogonalise
@@ -74,7 +74,7 @@ def _advance(model: _Model, trace: Trace, first: int, last: int) -> None:
     take_steps(_fit, model, trace, first, last)
 
 
-@lean_kernel
+@inner_kernel
 def _fit(model: _Model, in_subset: BoolArray, scores: Scores, parameters: FloatArray) -> None:
     distance, test, residual = scores
     move_to(model.factor, in_subset)
@@ -97,7 +97,7 @@ def _fit(model: _Model, in_subset: BoolArray, scores: Scores, parameters: FloatA
         residual[i] = np.sqrt(distance[i] * (m - 1))
 
 
-@lean_kernel
+@inner_kernel
 def _measure(model: _Model, ratios: FloatArray, squared: FloatArray, leverage: FloatArray) -> None:
     """Add up e'(E'E)⁻¹e and the leverage, for a block of units."""
     triangle, remainders, along = model.factor.triangle, model.remainders, model.along
@@ -118,7 +118,7 @@ def _measure(model: _Model, ratios: FloatArray, squared: FloatArray, leverage: F
                 squared[i] *= abs(remainders[j, i]) < 1e-6
 
 
-@lean_kernel
+@inner_kernel
 def _find_axes(
     triangle: FloatArray, level_axes: FloatArray, change_axes: FloatArray, ratios: FloatArray
 ) -> None:
