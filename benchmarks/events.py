@@ -3,6 +3,8 @@
 import json
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -75,15 +77,18 @@ def measure(quick: bool = False) -> list[Table]:
     return [_accuracy(3 if quick else 500), _speed(1 if quick else 10), _long(quick)]
 
 
+def _hits(design: Design, seed: int) -> tuple[bool, bool]:
+    y, truth = draw(design, seed)
+    theirs, ours = run_x13(y), run_fsdash(y, transform="none", calendar=False)
+    return is_hit(theirs.events, truth, patch_as_shifts=True), is_hit(ours.events, truth)
+
+
 def _accuracy(count: int) -> Table:
     rows = []
-    for design in DESIGNS:
-        hits = np.zeros(2)
-        for seed in range(count):
-            y, truth = draw(design, seed)
-            theirs, ours = run_x13(y), run_fsdash(y, transform="none", calendar=False)
-            hits += is_hit(theirs.events, truth, patch_as_shifts=True), is_hit(ours.events, truth)
-        rows.append([design.name, *(f"{share:.1%}" for share in hits / count)])
+    with ProcessPoolExecutor() as pool:  # nothing is timed here
+        for design in DESIGNS:
+            hits = list(pool.map(partial(_hits, design), range(count)))
+            rows.append([design.name, *(f"{share:.1%}" for share in np.mean(hits, axis=0))])
     method = (
         f"The benchmark model of Marczak and Proietti (2015), {LENGTH} months, the same {count} "
         "series a row for both programs. Sizes are in prediction error standard deviations; signs "

@@ -37,7 +37,11 @@ fsdash.Layer = class {
     }
     context.strokeStyle = fsdash.color("var(--paper)");
     context.lineWidth = 1;
+    const covered = new Set(); // in a crowd, a dot within a radius of another adds little but time
     for (const [x, y] of places) {
+      const cell = Math.round(x / radius) * 4096 + Math.round(y / radius);
+      if (places.length > 100 && context.globalAlpha === 1 && covered.has(cell)) continue;
+      covered.add(cell);
       context.beginPath();
       context.arc(x, y, radius, 0, 2 * Math.PI);
       context.fill();
