@@ -10,7 +10,7 @@ run: .venv/requirements.stamp
 
 test: .venv/requirements-dev.stamp
 	$(MAKE) --no-print-directory -j 3 kernels lint tools
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 kernels: .venv/requirements-dev.stamp
 	$(BIN)/python -m fsdash.jobs.kernels

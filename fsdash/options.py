@@ -26,6 +26,7 @@ class Kind(NamedTuple):
     parse: Callable[[Any], Any]  # from Python, JSON or command-line text; ValueError if it cannot
     choices: tuple[Any, ...] = ()  # what the page offers
     text_too: bool = False  # whether text columns are offered
+    empty: str = "none"  # what an empty list stands for
 
 
 class Option(NamedTuple):

@@ -3,6 +3,8 @@
 // A layer is built from the fields of its Python twin in fsdash/web/drawing.py. Before each call
 // the plot sets `frame`: the subplot's left, top, width and height in pixels, with px(x), py(y)
 // from data to pixels and x(px), y(py) back. Drawing is clipped to the frame.
+// The keyboard reaches marks that stand for many units through a layer's `members`, `places()`,
+// `tips` and `settings`, or its `peaks`.
 fsdash.Layer = class {
   constructor(fields) {
     Object.assign(this, fields);
@@ -30,7 +32,7 @@ fsdash.Layer = class {
   /** Draw dots at [px, py] pairs, as squares where there are too many to tell. */
   dots(context, places, color, radius) {
     context.fillStyle = color;
-    if (places.length > 300) {
+    if (places.length > 700) {
       const half = Math.min(radius, 2);
       for (const [x, y] of places) context.fillRect(x - half, y - half, 2 * half, 2 * half);
       return;

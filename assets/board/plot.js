@@ -69,7 +69,7 @@
     constructor(label) {
       this.graph = el("div.graph", { "aria-hidden": "true" });
       this.canvases = Object.fromEntries(["base", "marks", "pointer"].map((name) => [name, el(`canvas.${name}`)]));
-      const keys = "Arrow keys move between units, Space selects, Shift extends.";
+      const keys = "Left and Right move between units, Up and Down between events or models. Space selects, Shift extends, plus and minus zoom, A jumps to the actions.";
       const access = { tabindex: 0, role: "application", "aria-label": `${label}. ${keys}` };
       this.root = el("div.plot", access, this.graph, Object.values(this.canvases));
       this.layers = [];

@@ -132,6 +132,7 @@
     }));
     const rowData = table.rows.map((cells, index) => ({ cells, units: table.members[index] }));
     grid.api.updateGridOptions({ columnDefs, rowData });
+    grid.revealSoon();
     return grid;
   };
 
@@ -148,7 +149,8 @@
       api.forEachNodeAfterFilterAndSort((node) => (first ??= fsdash.selection.mask[node.data.units[0]] ? node : undefined));
       if (first) api.ensureNodeVisible(first, "top");
     };
-    fsdash.on("settled", () => (clearTimeout(timer), (timer = setTimeout(reveal, 150))));
-    return Object.assign(rows, { api });
+    const revealSoon = () => (clearTimeout(timer), (timer = setTimeout(reveal, 150)));
+    fsdash.on("settled", revealSoon);
+    return Object.assign(rows, { api, revealSoon });
   }
 })();

@@ -45,8 +45,10 @@ fsdash.layers.steps = class extends fsdash.Layer {
     const units = this.entering(m, m);
     const value = [this.name, fsdash.number(this.y[row])].filter(Boolean).join(" ");
     const who = units.length ? `\n${fsdash.units.name(units)} enter${units.length > 1 ? "" : "s"}` : "";
+    const next = this.entering(this.x[row + 1], this.x[row + 1]); // a peak in the minimum outside is theirs
+    const then = next.length ? `\nNext: ${fsdash.units.name(next)}` : "";
     // Any height will do, but the nearest of several curves wins.
     const away = Math.hypot(x - px, y - py);
-    return { distance: (9 * away) / (away + 9), units, tip: `m = ${m}: ${value}${who}` };
+    return { distance: (9 * away) / (away + 9), units, tip: `m = ${m}: ${value}${who}${then}` };
   }
 };

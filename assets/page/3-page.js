@@ -35,7 +35,7 @@
     fsdash.emit("shown");
   }
 
-  function showFailure(error, workspace, advice) {
+  function showFailure(error, workspace) {
     if (!error.isExpected) console.error(error);
     const answer = (value) => () => page.changeReading({ [error.option]: value });
     const choices = (error.answers ?? []).map(([value, label]) => [label, answer(value)]);
@@ -47,9 +47,7 @@
       fsdash.emit("wanted");
     };
     const wayOut = [page.shown && workspace ? "Back to the last result" : "Dismiss", giveUp];
-    // A refusal gives its cause and then its advice, which the caller may know better.
-    const message = advice && error.isExpected && !error.canRetry ? `${error.message.replace(/(?<=\.) [^.]+\.$/, "")} ${advice}` : error.message;
-    notice.show(message, { choices, wayOut, kind: error.answers || error.isCancelled ? "question" : "error" });
+    notice.show(error.message, { choices, wayOut, kind: error.answers || error.isCancelled ? "question" : "error" });
   }
 
   const page = (fsdash.page = {
@@ -75,7 +73,7 @@
     },
 
     /** Analyse a workspace, or a promise of one. A fresh one brings its own selection and groups. */
-    async open(coming, { isFresh = false, isUndoable = false, advice = null } = {}) {
+    async open(coming, { isFresh = false, isUndoable = false } = {}) {
       const mine = ++turn;
       const refocus = fsdash.holdFocus();
       board.enlarge(null); // it would hide the progress
@@ -104,21 +102,21 @@
         await page.ready;
         if (mine !== turn) return;
         page.setView(page.wanted ? "board" : "welcome");
-        showFailure(error, workspace, advice);
+        showFailure(error, workspace);
       } finally {
         isOver = true;
       }
     },
 
     /** Change options of the analysis on the board, or of another workspace. Null is the default. */
-    changeOptions(changes, workspace = page.shown, advice = null) {
+    changeOptions(changes, workspace = page.shown) {
       const options = Object.entries({ ...workspace.options, ...changes }).filter(([, value]) => value !== null);
-      return page.open({ ...workspace, options: Object.fromEntries(options) }, { isUndoable: true, advice });
+      return page.open({ ...workspace, options: Object.fromEntries(options) }, { isUndoable: true });
     },
 
     leaveOut(units) {
       const exclude = [...new Set([...(board.analysis.options.exclude ?? []), ...units])];
-      return page.changeOptions({ exclude }, page.shown, "Select fewer units to leave out.");
+      return page.changeOptions({ exclude });
     },
 
     /** Reading the file another way may change its columns and units, so the analysis starts anew. */

@@ -25,13 +25,13 @@ def column() -> Kind:
     return Kind("column", "a column's name", _name)
 
 
-def columns(*, text_too: bool = False) -> Kind:
+def columns(*, text_too: bool = False, empty: str = "none") -> Kind:
     """A list of names. `named_columns` resolves it, and splits text such as "x1,x2"."""
 
     def parse(value: Any) -> tuple[str, ...]:
         return tuple(dict.fromkeys(_name(entry) for entry in _entries(value)))
 
-    return Kind("columns", "a list of column names", parse, text_too=text_too)
+    return Kind("columns", "a list of column names", parse, text_too=text_too, empty=empty)
 
 
 def units() -> Kind:

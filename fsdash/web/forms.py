@@ -121,8 +121,12 @@ def _option_field(option: Option, data: Dataset) -> Field:
         props |= {"data": names, "allowDeselect": False, "searchable": len(names) > 8, "limit": 200}
     elif kind.control == "columns":
         build = dmc.MultiSelect
-        props |= {"data": names, "searchable": len(names) > 8, "limit": 200}
-        props |= {"placeholder": "all" if "by default all" in option.help else "none"}
+        props |= {
+            "data": names,
+            "searchable": len(names) > 8,
+            "limit": 200,
+            "placeholder": kind.empty,
+        }
         props |= {"display": "none"} if len(data.columns) < 2 else {}
     else:
         build = dmc.TextInput

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from playwright.sync_api import expect
 
 from fsdash.resources import SAMPLE_DATA
 from fsdash.web.samples import SAMPLES
@@ -138,7 +139,7 @@ def test_axe_finds_no_serious_violation(new_visitor, server, theme):
     assert dashboard.violations() == []
     dashboard.tab("Data").press("Keep").select(range(1, 193)).press("Refit without").notice()
     assert dashboard.press("Export").violations() == []
-    dashboard.press("Help").page.get_by_role("dialog").wait_for()
+    expect(dashboard.press("Help").page.get_by_role("dialog")).to_have_css("opacity", "1")
     assert dashboard.violations() == []
 
 
@@ -148,7 +149,7 @@ def test_from_the_start_page_to_an_export_by_keyboard(dashboard):
     assert dashboard.focus == dashboard.verdict
 
     dashboard.tab_to("Scatter.").keys("Home", "Shift+End", "a", "Enter")
-    assert dashboard.notice().endswith("the data have 0. Select fewer units to leave out.")
+    assert dashboard.notice().endswith("have 0 besides 47 that you left out. Leave fewer out.")
     assert dashboard.focus == "Back to the last result"
     assert dashboard.keys("Enter").focus == "Refit without"
     with dashboard.reanalysing():

@@ -40,3 +40,11 @@ def test_advice_to_drop_a_term_warns_of_outliers_that_hide_it(name):
         data, result = dataset(stars), regress(stars, exclude=exclude)
         views = {name: methods.view(data, result, name)}
         assert ("hiding" in load_panel(name).draw(Scene(data, result, views)).text) == is_hidden
+
+
+def test_a_series_candlestick_names_the_event_that_its_lags_absorb():
+    data = sample("uk_driver_deaths")
+    result = methods.run(data, "series", {})
+    views = {"candlestick": methods.view(data, result, "candlestick")}
+    text = load_panel("candlestick").draw(Scene(data, result, views)).text
+    assert "It omits level shift Feb 1983: lags" in text

@@ -15,7 +15,10 @@ from fsdash.options import option
 @dataclass(frozen=True)
 class TableOptions:
     columns: tuple[str, ...] = option(
-        (), columns(), "Columns", "the columns to analyse together; by default all numeric ones"
+        (),
+        columns(empty="all"),
+        "Columns",
+        "the columns to analyse together; by default all numeric ones",
     )
     transform: str | float = transform_option("none")
     level: float = level_option(0.01)

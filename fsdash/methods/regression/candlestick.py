@@ -82,7 +82,9 @@ def candidate_design(
     if surplus:
         notes.append(f"Not tried, for too few observations: {quoted(*surplus)}.")
     if lost := units_of(available & ~design.eligible):
-        notes.append(f"Left out of every model: {name_units(labels, lost)}.")
+        notes.append(
+            f"Left out of every model, for lack of a term's value: {name_units(labels, lost)}."
+        )
     order = [term.name for term in terms]
     ordered = sorted(design.terms, key=lambda term: order.index(term.name))
     return make_design(ordered, response, ~design.eligible), notes

@@ -12,7 +12,7 @@ from fsdash.methods.options import (
 )
 from fsdash.options import option
 
-_ANY_COLUMNS = columns(text_too=True)
+_ANY_COLUMNS = columns(text_too=True, empty="all")
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,10 @@ class RegressionOptions:
         "the columns that the candlestick plot tries besides the predictors; by default all",
     )
     force: tuple[str, ...] = option(
-        (), _ANY_COLUMNS, "Forced terms", "the columns in every model of the candlestick plot"
+        (),
+        columns(text_too=True),
+        "Forced terms",
+        "the columns in every model of the candlestick plot",
     )
     level: float = level_option(0.01)
     exclude: tuple[int, ...] = exclude_option()

@@ -99,7 +99,7 @@ def _verdict(events: list[Event], labels: list[str], clear: float, caveat: str) 
         kept = f"Saturation keeps {counted(weak, 'weak event')}, which could be chance."
         return ["Nothing stands out clearly.", kept]
     *spelled, ending = verdict(strong, [], labels, caveat)
-    chance = f"{counted(weak, 'other event')} in the list could be chance."
+    chance = f"The list has {counted(weak, 'other event')}, which could be chance."
     return [*spelled, *([] if ending.startswith("Nothing") else [ending]), chance]
 
 

@@ -90,5 +90,5 @@ def verdict(
     more = len(sentences) - _SPELLED_OUT
     ending = "Nothing else stands out."
     if more > 0:
-        ending = f"{counted(more, 'weaker event')} {'is' if more == 1 else 'are'} in the list."
+        ending = f"The list has {counted(more, 'weaker event')}."
     return [*sentences[:_SPELLED_OUT], *filter(None, [caveat]), ending]

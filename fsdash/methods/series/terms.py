@@ -55,7 +55,7 @@ def candlestick(data: Dataset, result: Result, progress: Progress) -> Tree:
         trend = "slope" if has.get("trend") else "level"
         return adopted | {"trend": trend, "predictors": predictors}
 
-    return compare_models(
+    view = compare_models(
         design,
         forced=options["predictors"],
         current=None,
@@ -65,6 +65,9 @@ def candlestick(data: Dataset, result: Result, progress: Progress) -> Tree:
         progress=progress,
         effort=_EFFORT,
     )
+    suggested = view["models"][view["suggested"]]["terms"]
+    omitted = [term.name for term in groups["events"] if term.name in tried - set(suggested)]
+    return view | {"omitted_events": omitted}
 
 
 def _term(name: str, *columns: FloatArray) -> Term:

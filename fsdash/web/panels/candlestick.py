@@ -27,7 +27,7 @@ from fsdash.web.drawing import (
 )
 from fsdash.web.models import CP, adoption, band_of, chosen_model, masking, model_name, reading
 from fsdash.web.panel import Panel, Scene
-from fsdash.wording import amount, name_units
+from fsdash.wording import amount, listing, name_units
 
 _PANES = 5
 _PER_PANE = 5
@@ -76,6 +76,8 @@ def draw(scene: Scene) -> Drawing:
     notes = view["notes"][:1] if view["screened"] else []
     if chosen == view["suggested"] != view["current"]:
         notes = masking(scene, view["last_entry"][chosen]) + notes
+    if chosen == view["suggested"] and (omitted := view.get("omitted_events")):
+        notes.insert(0, f"It omits {listing(omitted, 3)}: lags can stand in for an event.")
     text = " ".join([finding, *notes])
     return Drawing(
         traces,
