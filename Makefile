@@ -35,7 +35,9 @@ lock: .venv/requirements-dev.stamp
 	$(BIN)/uv pip compile -q --universal --no-header --no-annotate --python-version 3.11 \
 		pyproject.toml -c requirements-dev.txt -o requirements.txt
 
+# pip would write bytecode on one core, for the libraries' own tests too, and take twice as long.
 .venv/%.stamp: %.txt pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check -r $< -e .
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile -r $< -e .
+	-$(BIN)/python -m compileall -qq -j 0 -x '/site-packages/.*/tests/' .venv/lib
 	touch $@

@@ -20,7 +20,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fsdash.arrays import BoolArray, FloatArray, IntArray
-from fsdash.compiled import inlined, inner_kernel
+from fsdash.compiled import inlined, inner_kernel, lean_kernel
 from fsdash.progress import Progress, silent
 from fsdash.search.path import SearchPath
 
@@ -137,7 +137,7 @@ def take_steps(
         _record(trace, row)
 
 
-@inner_kernel
+@lean_kernel
 def _choose_subset(trace: Trace, row: int) -> None:
     """Move to the steps[row] closest units. In a tie members stay, and earlier units go first."""
     distance, in_subset, eligible = trace.scores.distance, trace.in_subset, trace.eligible
@@ -248,7 +248,7 @@ def kth_smallest(work: FloatArray, k: int) -> float:
     return work[k]
 
 
-@inner_kernel
+@lean_kernel
 def _record(trace: Trace, row: int) -> None:
     extremes = boundary(trace.scores.test, trace.in_subset, trace.eligible)
     trace.max_inside[row], trace.min_outside[row] = extremes

@@ -3,6 +3,8 @@ import pytest
 from tests.dashboard import Dashboard
 from tests.serving import Server, chromium
 
+VIEWPORT = {"width": 1440, "height": 900}
+
 
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
@@ -22,7 +24,7 @@ def new_visitor(browser):
     visitors = []
 
     def open_profile(url, **settings):
-        context = browser.new_context(**{"viewport": {"width": 1440, "height": 900}} | settings)
+        context = browser.new_context(**{"viewport": VIEWPORT} | settings)
         visitors.append(Dashboard(context, url))
         return visitors[-1]
 
@@ -32,6 +34,24 @@ def new_visitor(browser):
     assert [problem for visitor in visitors for problem in visitor.problems] == []
 
 
+@pytest.fixture(scope="package")
+def reused_tab(browser, server):
+    """A new tab compiles megabytes of script again, which takes longer than most tests do."""
+    context = browser.new_context()
+    yield Dashboard(context, server.url)
+    context.close()
+
+
 @pytest.fixture
-def dashboard(new_visitor, server):
-    return new_visitor(server.url)
+def dashboard(reused_tab):
+    """A visitor with no cookie and nothing stored, whose console may show no error."""
+    page = reused_tab.page
+    page.set_viewport_size(VIEWPORT)
+    yield reused_tab
+    problems = list(reused_tab.problems)
+    page.goto(f"{reused_tab.url}assets/favicon.svg")
+    page.evaluate("sessionStorage.clear(), localStorage.clear()")
+    page.context.clear_cookies()
+    page.mouse.move(0, 0)
+    reused_tab.problems.clear()
+    assert problems == []

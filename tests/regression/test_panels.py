@@ -2,7 +2,8 @@
 
 import pytest
 
-from fsdash import methods
+from fsdash import methods, read
+from fsdash.resources import SAMPLE_DATA
 from fsdash.web.drawing import shorten
 from fsdash.web.panel import Scene, load_panel
 from tests.regression.tables import dataset, linear, regress, sample
@@ -43,7 +44,7 @@ def test_advice_to_drop_a_term_warns_of_outliers_that_hide_it(name):
 
 
 def test_a_series_candlestick_names_the_event_that_its_lags_absorb():
-    data = sample("uk_driver_deaths")
+    data = read(SAMPLE_DATA / "uk_driver_deaths.csv")
     result = methods.run(data, "series", {})
     views = {"candlestick": methods.view(data, result, "candlestick")}
     text = load_panel("candlestick").draw(Scene(data, result, views)).text
