@@ -32,7 +32,7 @@ fsdash.Layer = class {
   /** Draw dots at [px, py] pairs, as squares where there are too many to tell. */
   dots(context, places, color, radius) {
     context.fillStyle = color;
-    if (places.length > 700) {
+    if (places.length > 400) {
       const half = Math.min(radius, 2);
       for (const [x, y] of places) context.fillRect(x - half, y - half, 2 * half, 2 * half);
       return;
@@ -66,9 +66,11 @@ fsdash.Layer = class {
     if (scratch.canvas.width !== width || scratch.canvas.height !== height) Object.assign(scratch.canvas, { width, height });
     scratch.fillStyle = color;
     const rgb = parseInt(scratch.fillStyle.slice(1), 16);
-    const image = new ImageData(width, height);
-    new Uint32Array(image.data.buffer).fill((rgb >> 16) | (rgb & 0xff00) | ((rgb & 0xff) << 16));
-    shade((column, row, alpha) => (image.data[4 * (row * width + column) + 3] = alpha), width, height, scale);
+    if (this.image?.width !== width || this.image.height !== height) this.image = new ImageData(width, height);
+    const { image } = this;
+    const { data } = image;
+    new Uint32Array(data.buffer).fill((rgb >> 16) | (rgb & 0xff00) | ((rgb & 0xff) << 16));
+    shade((column, row, alpha) => (data[4 * (row * width + column) + 3] = alpha), width, height, scale);
     scratch.putImageData(image, 0, 0);
     context.drawImage(scratch.canvas, this.frame.left, this.frame.top, width / scale, height / scale);
   }

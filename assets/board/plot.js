@@ -61,7 +61,7 @@
   function exponents(layout) {
     const wanted = ({ range }) => (range.every((end) => Math.abs(end) < 1e-3) ? "e" : AXIS.exponentformat);
     return Object.entries(layout)
-      .filter(([key, axis]) => /^[xy]axis/.test(key) && axis.exponentformat && axis.exponentformat !== wanted(axis))
+      .filter(([key, axis]) => /^[xy]axis/.test(key) && axis.range && (axis.exponentformat ?? AXIS.exponentformat) !== wanted(axis))
       .map(([key, axis]) => [`${key}.exponentformat`, wanted(axis)]);
   }
 
@@ -89,7 +89,7 @@
       this.root.classList.toggle("crowded", facets?.count > 6);
       const hovermode = drawing.layers.length ? false : "x unified";
       const full = themed({ showlegend, hovermode, ...layout, margin, template: TEMPLATE, dragmode: "zoom" });
-      for (const [path, value] of Object.entries(this.fitting())) {
+      for (const [path, value] of [...Object.entries(this.fitting()), ...exponents(full)]) {
         const [key, part] = path.split(".");
         if (part) full[key][part] = value;
         else full[key] = value;

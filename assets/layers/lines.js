@@ -30,8 +30,8 @@ fsdash.layers.lines = class extends fsdash.Layer {
     return out;
   }
 
-  curves(context, units, color, opacity, width) {
-    if (units.length > 16) return this.density(context, units, color, opacity);
+  curves(context, units, color, opacity, width, stride = 1) {
+    if (units.length > 16) return this.density(context, units, color, opacity, stride);
     const { px, py } = this.frame;
     Object.assign(context, { strokeStyle: color, lineWidth: width, lineJoin: "bevel", globalAlpha: opacity });
     for (const unit of units) {
@@ -47,17 +47,21 @@ fsdash.layers.lines = class extends fsdash.Layer {
     context.globalAlpha = 1;
   }
 
-  density(context, units, color, opacity) {
+  /** Count in columns of `stride` pixels. */
+  density(context, units, color, opacity, stride) {
     const { left, top } = this.frame;
     const PARTS = 4; // of a pixel's height: counting whole parts is much faster than adding shares
-    const indices = Int32Array.from(units);
+    const [indices, last] = [Int32Array.from(units), this.frame.px(this.x.at(-1)) - 0.01];
     this.raster(context, color, (put, width, height, scale) => {
       const half = Math.round((PARTS * scale) / 2); // of a curve's thickness
       const margin = 2 * half; // a curve held at its outer edge leaves no mark
       const change = new Int32Array(PARTS * height + 2 * margin + 2 * half + 1);
       const [heights, previous] = [new Float32Array(units.length), new Int32Array(units.length).fill(-1)];
-      for (let column = -1; column < width; column++) {
-        this.heights(left + (column + 1) / scale, indices, heights);
+      for (let column = -stride; column < width; column += stride) {
+        const end = Math.min(column + stride, width);
+        const edge = left + end / scale;
+        // The last steps matter most, so the column in which the curves end is drawn too.
+        this.heights(left + column / scale < last ? Math.min(edge, last) : edge, indices, heights);
         change.fill(0);
         this.countSpans(heights, previous, change, top - margin / (PARTS * scale), PARTS * scale, 2 * half);
         let crossing = 0;
@@ -67,7 +71,8 @@ fsdash.layers.lines = class extends fsdash.Layer {
           for (let k = 0; k < PARTS; k++) cover += crossing += change[part++];
           cover /= PARTS;
           // One curve shows at `opacity`, and a crowd darkens slowly so that it keeps its shape.
-          if (cover) put(column, row, 255 * (cover < 1 ? opacity * cover : opacity + ((1 - opacity) * (cover - 1)) / (cover + 12)));
+          const alpha = 255 * (cover < 1 ? opacity * cover : opacity + ((1 - opacity) * (cover - 1)) / (cover + 12));
+          for (let at = column; cover && at < end; at++) put(at, row, alpha);
         }
       }
     });
@@ -94,7 +99,9 @@ fsdash.layers.lines = class extends fsdash.Layer {
   }
 
   paint(context, { units, color, role }) {
-    this.curves(context, units, color, 0.9, role === "hover" ? 2 : 1.5);
+    // A brush repaints within a frame, so a great crowd gives up some detail.
+    const stride = Math.min(Math.ceil(units.length / 400), 3) * Math.round(Math.max(devicePixelRatio, 1));
+    this.curves(context, units, color, 0.9, role === "hover" ? 2 : 1.5, units.length > 400 ? stride : 1);
     const { px } = this.frame;
     const height = new Float32Array(1);
     const entries = (units.length > 300 ? [] : units).map((unit) => {
