@@ -75,6 +75,7 @@
       this.layers = [];
       this.brush = null;
       fsdash.listenForGestures(this);
+      fsdash.listenForKeys(this);
       new ResizeObserver(() => this.resize()).observe(this.root);
     }
 

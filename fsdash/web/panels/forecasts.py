@@ -15,7 +15,7 @@ def draw(scene: Scene) -> Drawing:
     tests = {
         "mode": "lines+markers",
         "marker": {
-            "size": [9 if p < _LEVEL else 0 for p in p_values],
+            "size": (9 * ((p_values < _LEVEL) & (view["with"] < view["without"]))).tolist(),
             "color": EVENT,
             "opacity": 1,
         },
