@@ -20,35 +20,39 @@ forward_search(Model(seasons=(Season(12),)), structural(np.random.default_rng(0)
 """
 
 
-def statsmodels_seconds(y: FloatArray, subsets: BoolArray) -> float:
-    """Refit each subset from the estimate before, and smooth once for the residuals."""
-    began, start = time.process_time(), None
-    for inside in subsets:
-        model = UnobservedComponents(
-            np.where(inside, y, np.nan),
-            "lltrend",
-            freq_seasonal=[{"period": 12}],
-            use_exact_diffuse=True,
-        )
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            start = model.fit(start, disp=False, cov_type="none").params
-    return time.process_time() - began
+def refit(y: FloatArray, inside: BoolArray, start: FloatArray | None) -> FloatArray:
+    """One step with statsmodels: fit from the estimate before, and smooth for the residuals."""
+    model = UnobservedComponents(
+        np.where(inside, y, np.nan),
+        "lltrend",
+        freq_seasonal=[{"period": 12}],
+        use_exact_diffuse=True,
+    )
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return model.fit(start, disp=False, cov_type="none").params
 
 
-def search_seconds(length: int, series: int) -> float:
-    rng = np.random.default_rng(0)
-    many = [structural(rng, length) for _ in range(series)]
-    return cpu_seconds(lambda: [forward_search(MONTHLY, y) for y in many], repeats=1) / series
+def search_seconds(length: int, rng: np.random.Generator) -> float:
+    y = structural(rng, length)
+    return cpu_seconds(lambda: forward_search(MONTHLY, y), repeats=1)
 
 
 def measure(quick: bool = False) -> list[Table]:
-    y, longest = structural(np.random.default_rng(0), 192), 4000 if quick else 20_000
+    rng, longest = np.random.default_rng(0), 4000 if quick else 20_000
+    y = structural(rng, 192)
     subsets = forward_search(MONTHLY, y).subsets()
-    refitted = subsets[-10:] if quick else subsets
-    theirs = statsmodels_seconds(y, refitted) * len(subsets) / len(refitted)
-    counts = {144: 20, 192: 20, 1920: 3, longest: 1}
-    ours = {length: search_seconds(length, count) for length, count in counts.items()}
+    # The machine's speed drifts, so our searches run between statsmodels' steps, every so many.
+    every, refits, start = {144: 2, 192: 1, 1920: 16, longest: 80}, [], None
+    searches: dict[int, list[float]] = {length: [] for length in every}
+    for step, inside in enumerate(subsets[-10:] if quick else subsets):
+        began = time.process_time()
+        start = refit(y, inside, start)
+        refits.append(time.process_time() - began)
+        for length in (length for length in every if step % every[length] == 0):
+            searches[length].append(search_seconds(length, rng))
+    theirs = np.mean(refits) * len(subsets)
+    ours = {length: np.mean(seconds) for length, seconds in searches.items()}
     memory = peak_megabytes(LONG_SEARCH.format(length=longest))
     rows = [
         ["T = 144", f"{1000 * ours[144]:.0f} ms", ""],
@@ -60,7 +64,8 @@ def measure(quick: bool = False) -> list[Table]:
     method = (
         "Mean CPU time on one core of a whole search, with its start and envelopes, in the monthly "
         "benchmark model of Marczak and Proietti. statsmodels' `UnobservedComponents` refits the "
-        "same subsets, each from the estimate before, and is not charged for a start."
+        "same subsets, each from the estimate before, and is not charged for a start. The "
+        "programs take turns."
     )
     return [Table("Speed of the search for series", method, ["search", "time", "note"], rows)]
 
