@@ -116,7 +116,7 @@ class Dashboard:
     def set_field(self, name, value):
         """Pick from one of the sidebar's menus, or type into one of its boxes."""
         box = self.page.locator(f"input[data-field={name}]")
-        self.page.wait_for_selector("#data-summary:not(:empty)")
+        self.page.wait_for_selector(".sidebar[aria-busy=false]")
         box.wait_for(state="attached")
         if not box.is_visible():
             self.page.locator("details", has=box).locator("summary").click()

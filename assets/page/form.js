@@ -6,12 +6,16 @@
   const words = (value) => WORDS[value] ?? String(value).replaceAll("_", " ");
   const range = (start, end) => (end > start ? `${start}-${end}` : start);
   const lastOptions = new Map(); // of each method that was left, for the visitor who comes back to it
+  const showBusy = (isBusy) => document.querySelector(".sidebar")?.setAttribute("aria-busy", isBusy);
   let builtFor;
 
   fsdash.on("wanted", () => {
     const { upload, name, reading, method } = page.wanted ?? {};
     const key = JSON.stringify([upload, reading, method]);
-    if (upload && key !== builtFor) setProps("form-request", { data: page.wanted });
+    if (upload && key !== builtFor) {
+      showBusy(true);
+      setProps("form-request", { data: page.wanted });
+    }
     builtFor = key;
     setProps("form-state", { data: { name, at: performance.now() } });
   });
@@ -71,7 +75,9 @@
   let visited = new WeakSet();
   const input = ({ name }) => document.querySelector(`input[data-field="${name}"]`);
   for (const type of ["pointerdown", "focusin", "keydown"]) {
-    const visit = ({ target }) => target.closest?.(".mantine-InputWrapper-root")?.querySelectorAll("[data-field]").forEach((box) => visited.add(box));
+    // A menu's options lie outside their control, which keeps the focus.
+    const within = (target) => (target.closest?.("[role=option]") ? document.activeElement : target);
+    const visit = ({ target }) => within(target).closest?.(".mantine-InputWrapper-root")?.querySelectorAll("[data-field]").forEach((box) => visited.add(box));
     addEventListener(type, visit, true);
   }
 
@@ -82,7 +88,10 @@
       const { inputs_list, triggered } = dash_clientside.callback_context;
       const fields = inputs_list[0].map(({ id }) => form?.fields.find((field) => field.scope === id.scope && field.name === id.name));
       if (!page.wanted || fields.includes(undefined)) throw dash_clientside.PreventUpdate;
-      if (!synced.has(fields[0])) visited = new WeakSet();
+      if (!synced.has(fields[0])) {
+        visited = new WeakSet();
+        showBusy(false);
+      }
       const isEdited = (field, i) =>
         synced.has(field) &&
         visited.has(input(field)) &&

@@ -162,3 +162,17 @@ def test_from_the_start_page_to_an_export_by_keyboard(dashboard):
     with dashboard.page.expect_download() as download:
         dashboard.tab_to("Export").keys("Enter", "ArrowDown", "ArrowDown", "ArrowDown", "Enter")
     assert download.value.suggested_filename == "stars-units.csv"
+
+
+def test_a_pick_counts_in_a_menu_that_was_opened_before_the_form_was_rebuilt(dashboard):
+    page, held = dashboard.open_sample("nile").page, []
+    page.locator(".sidebar[aria-busy=false] summary", has_text="Model").click()
+    with page.route("**/_dash-update-component*", lambda route: held.append(route)):
+        with page.expect_request("**/_dash-update-component*"):
+            dashboard.upload(SAMPLE_DATA / "uk_gas.csv")
+        page.locator("input[data-field=transform]").click()
+        held.pop().continue_()
+        page.wait_for_selector(".sidebar[aria-busy=false]")
+    with dashboard.reanalysing():
+        page.get_by_role("option", name="none", exact=True).click()
+    assert option(dashboard, "transform") == "none"
