@@ -3,9 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from benchmarks.report import Table, main
 from fsdash.arrays import FloatArray
+from fsdash.models.calendar import GROUPS, calendar_regressors
 from fsdash.models.structural import Model, Season, evaluate, forward_search
 from tests.simulate import SETTINGS, pesd, structural
 from tests.structural.oracles import best_of_statsmodels
@@ -34,12 +36,7 @@ DESIGNS = {
 
 
 def trading_days(length: int) -> FloatArray:
-    """Each weekday's count in the month, less that of Sundays."""
-    starts = (np.datetime64("2000-01") + np.arange(length + 1)).astype("datetime64[D]")
-    counts = np.array(
-        [np.busday_count(starts[:-1], starts[1:], day) for day in np.eye(7, dtype=int)]
-    )
-    return (counts[:6] - counts[6]).T.astype(float)
+    return calendar_regressors(pd.Timestamp("2000-01-01"), length, "M")[:, GROUPS["trading days"]]
 
 
 def crossings(name: str, design: Design, series: int) -> list[object]:

@@ -1,6 +1,6 @@
 // An analysis on show: the verdict, the tabs and their cards.
 //
-// `host` is whatever can analyse again: { changeOptions(options), leaveOut(units) }. A report has none.
+// `host` is whatever can analyse again: { changeOptions(options) }. A report has none.
 (() => {
   const { el, button } = fsdash;
   const TOOLS = { box: "Box", lasso: "Lasso", zoom: "Zoom" };

@@ -35,7 +35,7 @@
     const { selection } = fsdash;
     // The new verdict, and the estimates before and after, are at the top.
     const showOutcome = () => fsdash.board.analysis.options !== options && scrollTo(0, 0);
-    const exclude = () => host.leaveOut(selection.units).then(showOutcome);
+    const exclude = () => host.changeOptions({ exclude: [...new Set([...(options.exclude ?? []), ...selection.units])] }).then(showOutcome);
     const treat = (kind) => {
       menu.hidePopover();
       const others = (options.treat ?? []).filter(({ start }) => !selection.mask[start]);

@@ -62,8 +62,8 @@
     function useKey(event) {
       const { key } = event;
       if (event.ctrlKey || event.metaKey) return false;
-      const whole = wholes(plot)[cursor.whole];
       if (key === " " || key === "Enter") {
+        const whole = wholes(plot)[cursor.whole];
         if (whole) fsdash.choose(whole, selection.mode(event));
         else if (cursor.unit) selection.toggle([cursor.unit]);
         hover.set([]); // or its ink would cover the selection's colour

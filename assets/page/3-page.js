@@ -114,11 +114,6 @@
       return page.open({ ...workspace, options: Object.fromEntries(options) }, { isUndoable: true });
     },
 
-    leaveOut(units) {
-      const exclude = [...new Set([...(board.analysis.options.exclude ?? []), ...units])];
-      return page.changeOptions({ exclude });
-    },
-
     /** Reading the file another way may change its columns and units, so the analysis starts anew. */
     changeReading(changes) {
       const { upload, name, reading } = page.wanted;

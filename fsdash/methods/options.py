@@ -7,9 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from fsdash.intake import MAX_TABLE_ROWS
 from fsdash.options import Kind, number, option
-
-_MOST_UNITS = 50_000
 
 
 @dataclass(frozen=True)
@@ -112,7 +111,11 @@ def _name(value: Any) -> str:
 
 
 def _unit(value: Any) -> int:
-    if isinstance(value, bool | np.bool_) or float(value) % 1 or not 1 <= int(value) <= _MOST_UNITS:
+    if (
+        isinstance(value, bool | np.bool_)
+        or float(value) % 1
+        or not 1 <= int(value) <= MAX_TABLE_ROWS
+    ):
         raise ValueError
     return int(value)
 

@@ -101,10 +101,9 @@ def sized_events(
     sizes = shock_sizes(fitted, shocks)
     parts = decompose(fitted, sizes, prepared.regressors.shape[1])
     sizes.sort(key=lambda size: -float(f"{abs(size.t):.6g}"))
-    baselines = (parts.without(size, prepared.model) for size in sizes)
     events = [
-        _shock_event(prepared, size, baseline, fitted.degrees)
-        for size, baseline in zip(sizes, baselines, strict=True)
+        _shock_event(prepared, size, parts.without(size, prepared.model), fitted.degrees)
+        for size in sizes
     ]
     return sizes, parts, events
 

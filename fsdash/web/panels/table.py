@@ -4,6 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
+from fsdash.arrays import units_of
 from fsdash.search.path import SearchPath
 from fsdash.web.drawing import Drawing, Table
 from fsdash.web.panel import Panel, Scene, has_search, measure
@@ -18,8 +19,7 @@ def draw(scene: Scene) -> Drawing:
     leavers, history = _moves(path)
     left = {m: name_units(labels, units, 4) for m, units in leavers.items()}
     flagged = set(scene.result.outliers)
-    absent = np.flatnonzero(path.last_entry == 0) + 1
-    units = [*path.entry_order[::-1].tolist(), *absent.tolist()]
+    units = [*path.entry_order[::-1].tolist(), *units_of(path.last_entry == 0)]
     entry, residual = path.last_entry.tolist(), _residual_before_entry(path).tolist()
     rows = [
         [
