@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fsdash.intake import MAX_TABLE_ROWS
-from fsdash.options import Kind, number, option
+from fsdash.options import Kind, choice, number, option
 
 
 @dataclass(frozen=True)
@@ -90,6 +90,11 @@ def transform_of(power: float) -> str | float:
 def level_option(default: float) -> Any:
     kind = number(1e-9, 0.5, offered=(0.001, 0.01, 0.05, 0.1))
     return option(default, kind, "False-alarm level", "the chance of any false alarm in clean data")
+
+
+def variant() -> Any:
+    kind = choice("default", "paper")
+    return option("default", kind, "Variant", "default, or paper for the method as printed")
 
 
 def exclude_option() -> Any:
