@@ -1,9 +1,10 @@
 # Every target sets up what it needs, in .venv. The only prerequisite is Python 3.11 or later.
 PYTHON ?= python3
 BIN := .venv/bin
+BIOME := npx --yes @biomejs/biome@2.6.9
 BENCHMARKS := $(shell grep -l '^def measure' benchmarks/*.py | sed 's|/|.|; s|\.py$$||')
 
-.PHONY: run test kernels tools lint benchmark lock
+.PHONY: run test kernels tools lint biome benchmark lock
 
 run: .venv/requirements.stamp
 	$(BIN)/fsdash serve $(ARGS)
@@ -18,7 +19,11 @@ kernels: .venv/requirements-dev.stamp
 tools: .venv/requirements-dev.stamp
 	sh scripts/install_test_tools.sh $(BIN)
 
-lint: .venv/requirements-dev.stamp
+# Lint and format check of the scripts that biome.json does not exclude.
+biome: tools
+	$(BIOME) ci --error-on-warnings --no-errors-on-unmatched --colors=off
+
+lint: .venv/requirements-dev.stamp biome
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports --no-logo

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Install what the tests need besides Python packages: Chromium and a Redis server.
+# Install what the tests need besides Python packages: Chromium, a Redis server, and npm for Biome.
 # The argument is the bin folder of the virtual environment.
 set -eu
 has() { command -v "$1" >/dev/null 2>&1; }
@@ -16,10 +16,11 @@ apt_install() {
 
 wanted=""
 has redis-server || wanted="redis-server"
+has npx || wanted="$wanted npm"
 # Ubuntu's chromium is a snap, which Playwright cannot drive, so only Debian gets the package.
 if ! has_browser && grep -qsx 'ID=debian' /etc/os-release; then wanted="$wanted chromium-headless-shell"; fi
 if [ -n "$wanted" ]; then
     # shellcheck disable=SC2086
-    if has apt-get; then apt_install $wanted; elif has brew; then brew install redis; fi
+    if has apt-get; then apt_install $wanted; elif has brew; then brew install redis node; fi
 fi
 has_browser || "$1/playwright" install --with-deps chromium
