@@ -1,14 +1,13 @@
 """The decorators that compile kernels with numba and cache them on disk."""
 
-import hashlib
-import sys
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import numpy as np
 from numba import njit
 from numba.extending import is_jitted
+
+from fsdash.kernel_cache import KernelCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -47,20 +46,8 @@ def inlined(function: F) -> F:
 
 def _compile(function: F, **settings: Any) -> F:
     settings["no_cfunc_wrapper"] = True  # no kernel is passed by its address
-    compiled = njit(cache=True, nogil=True, error_model="numpy", **settings)(function)
-    if is_jitted(compiled):  # NUMBA_DISABLE_JIT hands the function back
-        # numba watches only the kernel's own file, and would go on running old copies of the
-        # kernels that it calls from other files.
-        cast(Any, compiled)._cache._cache_file._source_stamp = _source_stamp(function.__module__)
+    compiled = njit(nogil=True, error_model="numpy", **settings)(function)
+    if not is_jitted(compiled):  # NUMBA_DISABLE_JIT hands the function back
+        return np.errstate(all="ignore")(function)
+    cast(Any, compiled)._cache = KernelCache(function)
     return cast(F, compiled)
-
-
-@cache
-def _source_stamp(module_name: str) -> str:
-    """Digest a module's source and that of every module it imports kernels from by name."""
-    module = sys.modules[module_name]
-    digest = hashlib.sha256(Path(module.__file__ or "").read_bytes())
-    sources = {value.py_func.__module__ for value in vars(module).values() if is_jitted(value)}
-    for source in sorted(sources - {module_name}):
-        digest.update(_source_stamp(source).encode())
-    return digest.hexdigest()

@@ -19,9 +19,14 @@ def _default_workers() -> int:
     return max(2, min(cores or 2, 4))
 
 
+def home_folder() -> Path:
+    chosen = os.environ.get("FSDASH_HOME")
+    return _folder(chosen) if chosen else platformdirs.user_data_path("fsdash", False)
+
+
 @dataclass(frozen=True)
 class Settings:
-    home: Path = field(default_factory=lambda: platformdirs.user_data_path("fsdash", False))
+    home: Path = field(default_factory=home_folder)
     url_prefix: str = "/"  # begins and ends with a slash
     proxies: int = 0  # how many stand in front, and may be believed about the host and scheme
     password: str | None = field(default=None, repr=False)
@@ -47,6 +52,10 @@ class Settings:
                 except ValueError:
                     raise InputError(f"{variable} must be {expected}.") from None
         return cls(**given)
+
+
+def _folder(text: str) -> Path:
+    return Path(text).expanduser().absolute()
 
 
 def _prefix(text: str) -> str:
@@ -77,7 +86,7 @@ def _whole(text: str, least: int = 1) -> int:
 _AMOUNT = (_positive, "a number above 0")
 _COUNT = (_whole, "a whole number above 0")
 _PARSERS: dict[str, tuple[Callable[[str], Any], str]] = {
-    "home": (lambda text: Path(text).expanduser().absolute(), "a folder"),
+    "home": (_folder, "a folder"),
     "url_prefix": (_prefix, "a path of letters and digits, such as /tools/fsdash/"),
     "proxies": (lambda text: _whole(text, 0), "a whole number, 0 or more"),
     "password": (str, "text"),

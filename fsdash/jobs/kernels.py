@@ -14,10 +14,10 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
-import platformdirs
 from llvmlite import binding
 
 from fsdash import methods
+from fsdash.kernel_cache import folders, is_writable
 from fsdash.resources import PACKAGE
 
 STRUCTURAL = ("series", "saturation", "patches")
@@ -52,19 +52,23 @@ def load(method: str) -> None:
 
 
 def is_compiled(method: str) -> bool:
-    try:
-        return (_folder() / f"{method}.compiled").read_text() == _stamp()
-    except OSError:
-        return False
+    for folder in folders(PACKAGE):
+        with suppress(OSError):
+            if (folder / f"{method}.compiled").read_text() == _stamp():
+                return True
+    return False
 
 
 def compile_once(method: str) -> None:
     """Another process that is at it already is waited for, not raced."""
-    with _exclusive(_folder() / f"{method}.lock"):
+    folder = folders(PACKAGE)[-1]  # beside numba's own files, so that both are deleted together
+    if is_compiled(method) or not is_writable(folder):
+        return
+    with _exclusive(folder / f"{method}.lock"):
         if not is_compiled(method):
             load(method)
             with suppress(OSError):
-                (_folder() / f"{method}.compiled").write_text(_stamp())
+                (folder / f"{method}.compiled").write_text(_stamp())
 
 
 @cache
@@ -72,18 +76,6 @@ def _stamp() -> str:
     """numba compiles again for another Python or another processor."""
     processor = os.environ.get("NUMBA_CPU_NAME") or binding.get_host_cpu_features().flatten()
     return f"{code_version()} {sys.version} {PACKAGE} {processor}"
-
-
-@cache
-def _folder() -> Path:
-    """Beside numba's own files, so that both are deleted together."""
-    chosen = os.environ.get("NUMBA_CACHE_DIR")
-    folder = Path(chosen) if chosen else PACKAGE / "__pycache__"
-    with suppress(OSError):
-        folder.mkdir(parents=True, exist_ok=True)
-    if os.access(folder, os.W_OK):
-        return folder
-    return platformdirs.user_cache_path("fsdash", False, ensure_exists=True)
 
 
 @contextmanager
