@@ -8,9 +8,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from fsdash.arrays import FloatArray
-from fsdash.codec import pack, plain, unpack
+from fsdash.codec import Tree, pack, plain, unpack
 from fsdash.errors import InputError
 from fsdash.intake.dates.periods import frequency_name
 from fsdash.wording import counted, quoted, some
@@ -153,7 +155,7 @@ def pack_dataset(data: Dataset) -> bytes:
         # One block, since a file may hold thousands of series; and one bit pattern for NaN.
         "values": np.ascontiguousarray(np.where(np.isnan(values), np.nan, values)),
         "text": {
-            name: plain(cells.tolist()) for name, cells in data.frame.drop(columns=numeric).items()
+            name: _pack_text(cells) for name, cells in data.frame.drop(columns=numeric).items()
         },
     }
     dates = None if data.dates is None else data.dates.as_unit("us").to_numpy()
@@ -164,7 +166,7 @@ def unpack_dataset(packed: bytes) -> Dataset:
     tree = unpack(packed)
     stored = tree["frame"]
     frame = pd.DataFrame(stored["values"], columns=stored["numeric"])
-    text = {name: pd.array(cells, dtype="str") for name, cells in stored["text"].items()}
+    text = {name: _unpack_text(**cells) for name, cells in stored["text"].items()}
     if text:
         frame = pd.concat([frame, pd.DataFrame(text)], axis=1)[stored["columns"]]
     restored = {
@@ -176,3 +178,22 @@ def unpack_dataset(packed: bytes) -> Dataset:
         "keys": {name: tuple(values) for name, values in tree["keys"].items()},
     }
     return Dataset(**tree | restored)
+
+
+def _pack_text(cells: pd.Series) -> Tree:
+    """As arrays: a Python loop over millions of cells would hold up a server's other threads."""
+    texts = pa.table([pa.array(cells.astype("str"), pa.large_string())], [""])[0].combine_chunks()
+    whole = pa.LargeListArray.from_arrays([0, len(texts)], texts.fill_null(""))
+    joined = pc.binary_join(whole, pa.scalar("", pa.large_string()))[0].as_buffer()
+    sizes = pc.binary_length(texts).fill_null(-1).to_numpy().astype(np.int32)
+    return {"sizes": sizes, "letters": np.frombuffer(joined, np.uint8)}
+
+
+def _unpack_text(sizes: np.ndarray, letters: np.ndarray) -> Any:
+    offsets = np.concatenate([[0], np.cumsum(sizes.clip(0), dtype=np.int64)])
+    present = np.packbits(sizes >= 0, bitorder="little")
+    texts = pa.LargeStringArray.from_buffers(
+        len(sizes), *map(pa.py_buffer, (offsets, letters, present))
+    )
+    texts.validate(full=True)
+    return pd.array(texts, dtype="str")

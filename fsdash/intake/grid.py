@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from fsdash.arrays import BoolArray, IntArray
-from fsdash.intake.limits import check_cells
+from fsdash.intake.limits import check_cells, check_unpacked_size
 from fsdash.intake.words import MEASURE, NUMBER, TYPED, Words, classify
 
 Codes = NDArray[np.int32]
@@ -121,13 +121,15 @@ def cell_text(value: object) -> str:
 def grid_of_rows(rows: Iterable[Sequence[str]], *, named: bool = False) -> Grid:
     """Gather rows in batches, so that a large file is never held as Python strings."""
     chunks, widths = [], []
-    count, widest, size = 0, 0, 16
+    count, widest, letters, size = 0, 0, 0, 16
     rows = iter(rows)
     while batch := list(itertools.islice(rows, size)):
         widths.append(np.fromiter(map(len, batch), np.int64, len(batch)))
         count, widest = count + len(batch), max(widest, int(widths[-1].max()))
         check_cells(count, widest)
-        chunks.append(pa.array(list(itertools.chain.from_iterable(batch)), pa.string()))
+        cells = list(itertools.chain.from_iterable(batch))
+        check_unpacked_size(letters := letters + sum(map(len, cells)))  # one text may fill many
+        chunks.append(pa.array(cells, pa.string()))
         size = max(1, 20_000 // max(widest, 1))
     return grid_of_cells(chunks, np.concatenate([np.zeros(0, np.int64), *widths]), named=named)
 

@@ -64,7 +64,10 @@ def _encoding(text: str) -> str:
         "1".encode(text.strip())  # refuses codecs that are not text encodings
     except LookupError:
         raise ValueError from None
-    return codecs.lookup(text.strip()).name
+    name = codecs.lookup(text.strip()).name
+    if name in ("punycode", "idna"):  # for host names, and quadratic in the length of the text
+        raise ValueError
+    return name
 
 
 def _row(text: str) -> str:

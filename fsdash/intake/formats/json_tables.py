@@ -9,7 +9,7 @@ from fsdash.errors import InputError
 from fsdash.intake.dates.spelling import parse_date
 from fsdash.intake.formats.json_cubes import Columns, cube_columns
 from fsdash.intake.grid import Grid, cell_text, grid_of_rows
-from fsdash.intake.limits import check_cells
+from fsdash.intake.limits import check_cells, check_unpacked_size
 
 _POSITIONAL = "\x00"  # starts the name of a column that has only a place
 
@@ -77,6 +77,7 @@ def _columns(node: Any, name: str) -> Columns:
 
 def _flat(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
     """The single values of a record and of the records within it."""
+    check_unpacked_size(len(prefix) * len(record))
     found: dict[str, Any] = {}
     for key, value in record.items():
         if isinstance(value, dict):

@@ -162,7 +162,7 @@ def _parquet_grid(content: bytes) -> Grid:
         table = pa.Table.from_batches(batches, file.schema_arrow)
         table.validate(full=True)
         return frame_grid(table.to_pandas(use_threads=False))
-    except InputError:
+    except (InputError, MemoryError):
         raise
     except (pa.ArrowException, LookupError, TypeError, AttributeError, AssertionError, *_DAMAGE):
         raise InputError("The Parquet file is damaged. Export it again.") from None
