@@ -73,7 +73,7 @@ class Analysis:
 
     @property
     def labels(self) -> list[str]:
-        return list(self._result.labels)
+        return list(self._data.labels)
 
     @property
     def outliers(self) -> list[int]:
@@ -94,12 +94,12 @@ class Analysis:
 
     def to_dict(self) -> dict[str, Any]:
         """The whole result in the types of strict JSON."""
-        return self._result.to_dict()
+        return self._as_json(self._result)
 
     def view(self, name: str) -> dict[str, Any]:
         """Compute a costlier view, such as "fan" or "candlestick", in the types of strict JSON."""
         view = self._view(name)
-        return view.to_dict() if isinstance(view, Result) else plain(view)
+        return self._as_json(view) if isinstance(view, Result) else plain(view)
 
     def table(self, name: str = "units") -> pd.DataFrame:
         """The table of "units", of "events", or the "cleaned" series."""
@@ -129,7 +129,7 @@ class Analysis:
         subject = ", ".join(filter(None, [self._data.name, result.options.get("column")]))
         title = f"{subject or 'Data'}: {result.method}, {counted(len(self._data), 'unit')}"
         parts = [title, "\n".join(result.verdict)]
-        events = self.table("events")
+        events = exports.events_table(self._data.with_readable_labels(), result)
         if len(events):
             shown = events[["status", "kind", "from", "to", "effect", "interval", "t"]]
             parts.append(
@@ -149,6 +149,10 @@ class Analysis:
             f'<iframe title="fsdash" sandbox="allow-scripts allow-downloads" srcdoc="{page}" '
             'style="width:100%;height:960px;border:0"></iframe>'
         )
+
+    def _as_json(self, result: Result) -> dict[str, Any]:
+        """A Result names days for people; programs get them as ISO dates."""
+        return result.to_dict() | {"labels": self.labels}
 
     def _view(self, name: str) -> Tree | Result:
         if name not in self._views:

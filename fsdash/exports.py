@@ -17,7 +17,7 @@ Marks = Mapping[str, Sequence[int]]
 def units_table(data: Dataset, result: Result) -> pd.DataFrame:
     units = np.arange(1, len(data) + 1)
     kinds = {unit: event.kind for event in reversed(result.events) for unit in event.units}
-    frame = pd.DataFrame({"unit": units, "label": result.labels})
+    frame = pd.DataFrame({"unit": units, "label": data.labels})
     for name in ("observed", "fitted"):
         if np.shape(result.extras.get(name, ())) == units.shape:
             frame[name] = result.extras[name]
@@ -33,7 +33,7 @@ def units_table(data: Dataset, result: Result) -> pd.DataFrame:
 
 def events_table(data: Dataset, result: Result) -> pd.DataFrame:
     def dates(event: Event) -> tuple[str, str]:
-        return result.labels[event.start - 1], result.labels[event.end - 1] if event.end else ""
+        return data.labels[event.start - 1], data.labels[event.end - 1] if event.end else ""
 
     rows = [
         (status, e.kind, e.start, e.end, *dates(e), e.size, e.t, e.effect, e.interval)
@@ -48,7 +48,7 @@ def cleaned_table(data: Dataset, result: Result) -> pd.DataFrame:
     if "cleaned" not in result.extras:
         raise InputError(f"The method {result.method} gives no cleaned series. Use series.")
     values = {name: result.extras[name] for name in ("observed", "cleaned")}
-    return pd.DataFrame({"period": result.labels if data.dates is None else data.dates, **values})
+    return pd.DataFrame({"period": data.labels if data.dates is None else data.dates, **values})
 
 
 _TABLES: dict[str, Callable[[Dataset, Result], pd.DataFrame]] = {

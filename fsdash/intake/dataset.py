@@ -3,7 +3,7 @@
 import difflib
 import unicodedata
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 from fsdash.arrays import FloatArray
 from fsdash.codec import Tree, pack, plain, unpack
 from fsdash.errors import InputError
-from fsdash.intake.dates.periods import frequency_name
+from fsdash.intake.dates.periods import frequency_name, is_daily_or_finer, readable_labels
 from fsdash.wording import counted, quoted, some
 
 
@@ -23,7 +23,7 @@ class Dataset:
     """A table with one row per unit: dates are sorted and absent periods are filled as missing."""
 
     frame: pd.DataFrame  # a RangeIndex; float64 columns with NaN for missing, and text columns
-    labels: tuple[str, ...]  # what people call each unit: "Feb 1983", "1899", a row's name
+    labels: tuple[str, ...]  # each unit's name: "Feb 1983", "1899", "1987-11-26", a row's name
     dates: pd.DatetimeIndex | None = None  # period starts
     frequency: str | None = None  # M, Q, Y, W, D, B or another pandas alias
     column: str | None = None  # the chosen or only series
@@ -32,6 +32,7 @@ class Dataset:
     reading: Mapping[str, str] = field(default_factory=dict)  # read option -> the value used
     choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # what this file offers
     keys: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # a column's other names
+    beyond: pd.DataFrame | None = None  # the numbers of any periods after the last unit
 
     def __len__(self) -> int:
         return len(self.frame)
@@ -94,6 +95,23 @@ class Dataset:
             raise InputError(f"Column {quoted(name)} holds text. Choose a column of numbers.")
         return self.frame[name].to_numpy(np.float64, copy=True)
 
+    def values_after(self, unit: int, names: Sequence[str]) -> FloatArray:
+        """(h, k) values of these columns in each period after a unit, as far as the file goes.
+
+        Predictors may run on past the chosen series, which ends the units.
+        """
+        inside = np.column_stack([np.empty((len(self), 0)), *map(self.numbers, names)])[unit:]
+        if self.beyond is None:
+            return inside
+        later = self.beyond[[self.find(name) for name in names]]
+        return np.vstack([inside, later.to_numpy(np.float64)])
+
+    def with_readable_labels(self) -> "Dataset":
+        """For what people read: days and times as "Thu 26 Nov 1987 14:30"."""
+        if self.dates is None or not is_daily_or_finer(self.frequency):
+            return self
+        return replace(self, labels=readable_labels(self.dates.as_unit("us").asi8, self.frequency))
+
     def to_dict(self) -> dict[str, Any]:
         """What `fsdash read --json` prints."""
         values = None if self.column is None else self.numbers(self.column)
@@ -148,29 +166,35 @@ def _loose(name: str) -> str:
 def pack_dataset(data: Dataset) -> bytes:
     """The same data always give the same bytes, so these can key a cache."""
     numeric = data.numeric_columns
-    values = data.frame[numeric].to_numpy(np.float64)
     frame = {
         "columns": data.columns,
         "numeric": numeric,
-        # One block, since a file may hold thousands of series; and one bit pattern for NaN.
-        "values": np.ascontiguousarray(np.where(np.isnan(values), np.nan, values)),
+        "values": _block(data.frame[numeric]),
         "text": {
             name: _pack_text(cells) for name, cells in data.frame.drop(columns=numeric).items()
         },
     }
     dates = None if data.dates is None else data.dates.as_unit("us").to_numpy()
-    return pack(vars(data) | {"frame": frame, "dates": dates})
+    beyond = None if data.beyond is None else _block(data.beyond[numeric])
+    return pack(vars(data) | {"frame": frame, "dates": dates, "beyond": beyond})
+
+
+def _block(numbers: pd.DataFrame) -> FloatArray:
+    """One block, since a file may hold thousands of series; and one bit pattern for NaN."""
+    values = numbers.to_numpy(np.float64)
+    return np.ascontiguousarray(np.where(np.isnan(values), np.nan, values))
 
 
 def unpack_dataset(packed: bytes) -> Dataset:
     tree = unpack(packed)
-    stored = tree["frame"]
+    stored, later = tree["frame"], tree["beyond"]
     frame = pd.DataFrame(stored["values"], columns=stored["numeric"])
     text = {name: _unpack_text(**cells) for name, cells in stored["text"].items()}
     if text:
         frame = pd.concat([frame, pd.DataFrame(text)], axis=1)[stored["columns"]]
     restored = {
         "frame": frame,
+        "beyond": None if later is None else pd.DataFrame(later, columns=stored["numeric"]),
         "labels": tuple(tree["labels"]),
         "dates": None if tree["dates"] is None else pd.DatetimeIndex(tree["dates"]),
         "notes": tuple(tree["notes"]),

@@ -12,7 +12,7 @@ from fsdash.arrays import BoolArray
 from fsdash.errors import InputError
 from fsdash.intake.dates.spelling import parse_date
 from fsdash.intake.grid import Grid, cells_of
-from fsdash.intake.limits import check_table_size
+from fsdash.intake.limits import check_rows
 from fsdash.intake.vocabulary import TITLE, fold, time_words
 from fsdash.intake.words import EMPTY, MEASURE, MISSING, NUMBER, TEXT
 
@@ -59,7 +59,7 @@ def first_data_row(grid: Grid, header_row: str | None) -> int:
         first = _after_metadata(grid, values, data & numbers, first)
         if _numbered_header(grid, first):
             return first + 1
-    check_table_size(first)
+    check_rows(first)
     while first > 0 and _is_thin_data(grid, first - 1, values):
         first -= 1
     return first

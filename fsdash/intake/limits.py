@@ -7,7 +7,7 @@ MAX_UNPACKED_BYTES = 400 * 2**20  # a workbook, an archive or a Parquet file, on
 MAX_CELLS = 30_000_000  # a sheet's rows times its columns, and likewise the table that is built
 MAX_COLUMNS = 30_000  # of a file; a series may lie across them
 MAX_TEXT_COLUMNS = 1_000
-MAX_SERIES_POINTS = 20_000
+MAX_SERIES_POINTS = 100_000
 MAX_TABLE_ROWS = 50_000
 MAX_TABLE_COLUMNS = 100
 
@@ -58,13 +58,22 @@ def check_series_size(points: int) -> None:
         )
 
 
+def check_rows(rows: int, most: int = MAX_SERIES_POINTS) -> None:
+    """No method takes more rows than a series may have."""
+    if rows > most:
+        raise InputError(
+            f"The data have {rows:,} rows, over the limit of {MAX_SERIES_POINTS:,} for a series "
+            f"and {MAX_TABLE_ROWS:,} for a table. Keep fewer rows."
+        )
+
+
 def check_table_size(rows: int, columns: int = 1) -> None:
     """For a method to call on the rows and columns that it is about to analyse."""
-    if rows > MAX_TABLE_ROWS:
-        raise InputError(
-            f"The data have {rows:,} rows, over the limit of {MAX_TABLE_ROWS:,} for a table "
-            f"({MAX_SERIES_POINTS:,} for a series). Keep fewer rows."
-        )
+    check_rows(rows, MAX_TABLE_ROWS)
+    check_column_count(columns)
+
+
+def check_column_count(columns: int) -> None:
     if columns > MAX_TABLE_COLUMNS:
         raise InputError(
             f"The analysis would use {columns:,} columns, over the limit of "
@@ -74,5 +83,5 @@ def check_table_size(rows: int, columns: int = 1) -> None:
 
 def check_date_count(distinct: int, aggregating: bool) -> None:
     """Refuse before the dates are parsed. The margin is for totals and coarser periods."""
-    if distinct > (1_000_000 if aggregating else 1.2 * MAX_TABLE_ROWS):
-        check_table_size(distinct)
+    if distinct > (1_000_000 if aggregating else 1.2 * MAX_SERIES_POINTS):
+        check_rows(distinct)

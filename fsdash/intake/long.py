@@ -22,7 +22,7 @@ from fsdash.intake.header import (
     unique_names,
     value_columns,
 )
-from fsdash.intake.limits import MAX_TABLE_ROWS, check_table_size
+from fsdash.intake.limits import MAX_SERIES_POINTS, check_rows
 from fsdash.intake.options import Question
 from fsdash.intake.reading import Reading
 from fsdash.intake.table import Table
@@ -70,8 +70,8 @@ def undated_table(grid: Grid, reading: Reading) -> Table:
     if not data[first:].any():
         raise InputError("The file has a header but no data rows.")
     body = np.arange(first, np.flatnonzero(data)[-1] + 1)
-    if len(body) > MAX_TABLE_ROWS + 3:  # a few may be totals
-        check_table_size(len(body))
+    if len(body) > MAX_SERIES_POINTS + 3:  # a few may be totals
+        check_rows(len(body))
     if header.row is not None:
         body = body[(grid.codes[body] != grid.codes[header.row]).any(axis=1) | grid.named]
     if not grid.named:

@@ -15,7 +15,7 @@ from fsdash.intake.dates.periods import DAY, Calendar, named_calendar, parse_fre
 from fsdash.intake.dates.stamps import read_stamps
 from fsdash.intake.grid import Cells, cells_of
 from fsdash.intake.header import tidy
-from fsdash.intake.limits import check_table_size
+from fsdash.intake.limits import check_rows
 from fsdash.intake.reading import Reading
 from fsdash.wording import quoted, some
 
@@ -110,7 +110,7 @@ def on_calendar(
 
 def by_position(records: Records, reading: Reading, row_names: Cells | None = None) -> Dataset:
     """Every row is a unit, in the order of the file."""
-    check_table_size(len(records.places))
+    check_rows(len(records.places))
     numbers = without_empty_columns(records.numbers, records.keys, reading)
     text = {name: cells for name, cells in records.text.items() if name not in records.implied}
     frame = frame_of(numbers, text, records.order)

@@ -22,7 +22,7 @@ from fsdash.intake.dates.periods import (
 from fsdash.intake.dates.stamps import BY_POSITION, Stamps
 from fsdash.intake.grid import Cells
 from fsdash.intake.header import unique_names
-from fsdash.intake.limits import check_cells, check_table_size
+from fsdash.intake.limits import check_cells, check_rows
 from fsdash.intake.measures import measures
 from fsdash.intake.options import Question
 from fsdash.intake.reading import Reading
@@ -172,7 +172,7 @@ def _spread(
         raise InputError("No column holds numbers, so there are no data to analyse.")
     first, last = int(periods[valued].min()), int(periods[valued].max())
     length, count = last - first + 1, len(stack.names)
-    check_table_size(length)
+    check_rows(length)
     check_cells(length, count * values.shape[1])
     rows = np.flatnonzero((periods >= first) & (periods <= last))
     slots = (periods[rows] - first) * count + stack.series[rows]
@@ -301,4 +301,8 @@ def _trimmed(data: Dataset) -> Dataset:
     present = np.flatnonzero(np.isfinite(data.numbers(data.column)))
     span = slice(present[0], present[-1] + 1)
     frame = data.frame.iloc[span].reset_index(drop=True)
-    return replace(data, frame=frame, labels=data.labels[span], dates=data.dates[span])
+    beyond = data.frame[data.numeric_columns].iloc[span.stop :].reset_index(drop=True)
+    labels, dates = data.labels[span], data.dates[span]
+    return replace(
+        data, frame=frame, labels=labels, dates=dates, beyond=beyond if len(beyond) else None
+    )

@@ -10,7 +10,7 @@ from typing import Any
 
 from fsdash.codec import Tree
 from fsdash.errors import InputError
-from fsdash.intake import MAX_BYTES, MAX_TABLE_ROWS
+from fsdash.intake import MAX_BYTES, MAX_SERIES_POINTS
 from fsdash.intake.formats.opening import WORKSPACE_STATE
 
 FORMAT = 1
@@ -145,7 +145,7 @@ def _read_option(name: Any) -> str:
 
 def _units(value: Any, what: str) -> list[int]:
     _require(isinstance(value, list), what)
-    _require(all(type(unit) is int and 1 <= unit <= MAX_TABLE_ROWS for unit in value), what)
+    _require(all(type(unit) is int and 1 <= unit <= MAX_SERIES_POINTS for unit in value), what)
     return sorted(set(value))
 
 

@@ -52,7 +52,9 @@ def run(
     data: Dataset, name: str, options: Mapping[str, Any], progress: Progress = silent
 ) -> Result:
     method = load(name)
-    result = method.run(data, parse_options(method.options, options), progress)
+    result = method.run(
+        data.with_readable_labels(), parse_options(method.options, options), progress
+    )
     return replace(result, notes=list(dict.fromkeys([*data.notes, *result.notes])))
 
 
@@ -66,7 +68,7 @@ def view(data: Dataset, result: Result, name: str, progress: Progress = silent) 
         raise InputError(
             f"The method {result.method} has no view {name!r}. It has {', '.join(offered)}."
         )
-    return offered[name](data, result, progress)
+    return offered[name](data.with_readable_labels(), result, progress)
 
 
 def _before(data: Dataset, result: Result, progress: Progress) -> Result:

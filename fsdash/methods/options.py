@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fsdash.intake import MAX_TABLE_ROWS
+from fsdash.intake import MAX_SERIES_POINTS
 from fsdash.options import Kind, choice, number, option
 
 
@@ -119,7 +119,7 @@ def _unit(value: Any) -> int:
     if (
         isinstance(value, bool | np.bool_)
         or float(value) % 1
-        or not 1 <= int(value) <= MAX_TABLE_ROWS
+        or not 1 <= int(value) <= MAX_SERIES_POINTS
     ):
         raise ValueError
     return int(value)

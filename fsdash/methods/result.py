@@ -50,7 +50,7 @@ class Result:
 
     method: str
     options: Tree  # every option as resolved; passing them back repeats the analysis
-    labels: list[str]
+    labels: list[str]  # as people read them: "Thu 26 Nov 1987"
     verdict: list[str]  # plain sentences, the most important first
     outliers: list[int]  # sorted units
     events: list[Event]  # strongest first

@@ -61,11 +61,11 @@ def test_the_limits_are_named(dashboard, tmp_path):
     large, long = tmp_path / "large.csv", tmp_path / "long.csv"
     with large.open("wb") as file:
         file.truncate(MAX_BYTES + 1)
-    np.savetxt(long, np.random.default_rng(0).normal(size=20_001), "%.2f")
+    np.savetxt(long, np.random.default_rng(0).normal(size=100_001), "%.2f")
     dashboard.visit().choose(large)
     assert "limit of 50 MB" in dashboard.notice()
     dashboard.visit().choose(long)
-    assert "limit of 20,000" in dashboard.notice()
+    assert "limit of 100,000" in dashboard.notice()
 
 
 def test_markup_and_formulas_in_names_stay_text(dashboard, tmp_path):

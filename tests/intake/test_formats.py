@@ -144,15 +144,17 @@ def test_a_far_cell_does_not_exhaust_memory():
 
 
 def test_the_limits_of_series_and_tables():
-    intake.check_series_size(20_000)
+    intake.check_series_size(100_000)
     intake.check_table_size(50_000, 100)
-    with pytest.raises(InputError, match="limit of 20,000"):
-        intake.check_series_size(20_001)
+    with pytest.raises(InputError, match="limit of 100,000"):
+        intake.check_series_size(100_001)
     with pytest.raises(InputError, match="limit of 100"):
         intake.check_table_size(10, 101)
-    assert len(read(b"x,y\n" + b"1,2\n" * 50_000)) == 50_000
-    with pytest.raises(InputError, match="50,001 rows, over the limit of 50,000"):
-        read(b"x,y\n" + b"1,2\n" * 50_001)
+    with pytest.raises(InputError, match=r"50,001 rows, over the limit .* 50,000 for a table"):
+        intake.check_table_size(50_001)
+    assert len(read(b"x,y\n" + b"1,2\n" * 100_000)) == 100_000
+    with pytest.raises(InputError, match="100,001 rows, over the limit of 100,000"):
+        read(b"x,y\n" + b"1,2\n" * 100_001)
 
 
 def test_a_large_file_reads_alike_with_and_without_quotes():

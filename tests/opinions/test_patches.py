@@ -111,7 +111,7 @@ def test_an_exact_pattern_gives_only_its_spike(pattern):
     [
         (np.arange(20.0) % 7, {"order": 12}, "too short for order 12"),
         (np.ones(30), {}, "constant"),
-        (np.arange(20_001.0), {}, "20,000"),
+        (np.arange(100_001.0), {}, "100,000"),
     ],
 )
 def test_refusals_name_the_cause(values, options, words):

@@ -33,6 +33,7 @@ _SYNONYMS = {name.lower(): alias for alias, name in _NAMES.items()}
 _SYNONYMS |= {"annual": "Y", "a": "Y", "1": "Y", "2": "6M", "4": "Q", "12": "M", "52": "W"}
 _SYNONYMS |= {"ys": "Y", "ye": "Y", "qs": "Q", "qe": "Q", "me": "M", "business": "B"}
 _MONDAY = 4  # 5 January 1970
+_DAY_NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
 class Calendar(NamedTuple):
@@ -89,6 +90,20 @@ def moment_labels(moments: IntArray, *, timed: bool) -> list[str]:
     unit = next(name for name, size in units if not (moments % size).any()) if timed else "D"
     texts = moments.astype("datetime64[us]").astype(f"datetime64[{unit}]").astype(str)
     return [text.replace("T", " ") for text in texts.tolist()]
+
+
+def is_daily_or_finer(frequency: str | None) -> bool:
+    return frequency is not None and Calendar(*parse_frequency(frequency)).length < 7 * DAY
+
+
+def readable_labels(starts: IntArray, frequency: str | None) -> tuple[str, ...]:
+    """Such as "Thu 26 Nov 1987", with the time of day where periods are shorter than days."""
+    written = moment_labels(starts, timed=parse_frequency(frequency or "D")[0] == "moment")
+    return tuple(
+        f"{_DAY_NAMES[day]} {int(text[8:10])} {MONTH_LABELS[int(text[5:7]) - 1]} "
+        f"{text[:4]}{text[10:]}"
+        for day, text in zip(weekdays(starts).tolist(), written, strict=True)
+    )
 
 
 def frequency_name(alias: str) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 
 from fsdash.arrays import BoolArray, FloatArray, units_of
 from fsdash.errors import InputError
-from fsdash.intake import Dataset, check_series_size, check_table_size
+from fsdash.intake import Dataset, check_column_count, check_series_size
 from fsdash.methods.inputs import named_columns, series_column, unit_mask
 from fsdash.methods.series.options import ModelOptions
 from fsdash.methods.series.scale import Scale
@@ -58,7 +58,7 @@ def read_sample(data: Dataset, options: ModelOptions) -> Sample:
     names = named_columns(data, options.predictors)
     if column in names:
         raise InputError(f"“{column}” cannot explain itself. Take it out of the predictors.")
-    check_table_size(len(data), len(names) + 1)
+    check_column_count(len(names) + 1)
     predictors = np.column_stack([np.empty((len(data), 0)), *map(data.numbers, names)])
     values = np.where(unit_mask(data, options.exclude), np.nan, observed)
     if (incomplete := np.isfinite(values) & ~np.isfinite(predictors).all(axis=1)).any():

@@ -12,7 +12,7 @@ def draw(scene: Scene) -> Drawing:
     names = data.columns[:_MOST_COLUMNS]
     count = min(len(data), _MOST_CELLS // len(names))
     cells = data.frame[names].head(count).to_numpy(object).tolist()
-    rows = [[label, *row] for label, row in zip(data.labels, cells, strict=False)]
+    rows = [[label, *row] for label, row in zip(scene.result.labels, cells, strict=False)]
     sentences = [f"Read as: {data.summary}.", *data.notes]
     if count < len(data) or len(names) < len(data.columns):
         sentences.append(f"The first {count:,} rows and {len(names)} columns are shown.")
