@@ -13,7 +13,7 @@
       this.slots = Object.fromEntries(["controls", "status", "text", "figure", "tables"].map((name) => [name, el(`div.${name}`)]));
       const { controls, ...body } = this.slots;
       this.root = el(
-        `section.card${panel.wide ? ".wide" : ""}`,
+        `section.card${panel.wide ? ".wide" : ""}${panel.roomy ? ".roomy" : ""}`,
         { "data-panel": panel.name, "aria-label": panel.title },
         el("div.card-head", {}, el("h2", {}, panel.title), el("p.hint", {}, panel.hint), this.saveButton, this.enlargeButton),
         Object.values(body),

@@ -101,7 +101,9 @@
     const cut = table.rows.length > rows.length && `The first ${rows.length} of ${table.rows.length} rows`;
     const caption = table.caption || cut;
     const head = el("tr", {}, table.header.map((name, k) => el(`${name ? "th" : "td"}${align[k]}`, {}, name)));
-    const root = el("table", {}, caption && el("caption", {}, caption), el("thead", {}, head), el("tbody", {}, rows));
+    const columns = table.shares.map((share) => el("col", { style: `width: ${share}%` }));
+    const size = { style: table.widest && `max-width: ${table.widest}px` };
+    const root = el("table", size, caption && el("caption", {}, caption), el("colgroup", {}, columns), el("thead", {}, head), el("tbody", {}, rows));
     rove(root, rows.filter((row) => row.hasAttribute("row-index")));
     return new Rows(root, (index) => table.members[index] ?? []);
   };

@@ -71,7 +71,7 @@ def to_json(tree: Tree) -> str:
 
 
 def _card(name: str, panel: Panel) -> Tree:
-    keys = ("title", "hint", "wide", "settings")
+    keys = ("title", "hint", "wide", "roomy", "settings")
     return {"name": name, **{key: getattr(panel, key) for key in keys}}
 
 

@@ -122,6 +122,8 @@ class Table:
     rows: Sequence[Sequence[object]]
     members: Sequence[Units] = ()
     caption: str = ""
+    shares: Sequence[int] = ()  # of the width, in percent; tables that have them line up in a stack
+    widest: int | None = None  # pixels
 
 
 @dataclass(frozen=True)

@@ -113,7 +113,8 @@ class Panel:
     draw: Callable[[Scene], Drawing]  # an InputError's message is shown in the panel
     views: tuple[str, ...] = ()  # computed first; one named like the method is the result itself
     settings: tuple[str, ...] = ()  # drawn again when a Control or a click changes one of these
-    wide: bool = False
+    wide: bool = False  # takes a whole row
+    roomy: bool = False  # takes a whole row once half of one would be under 450 pixels
     applies: Callable[[Result], bool] = always
 
 

@@ -273,4 +273,5 @@ PANEL = Panel(
     draw,
     views=("candlestick",),
     settings=("model", "first_size", "every_model"),
+    roomy=True,
 )

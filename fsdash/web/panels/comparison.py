@@ -23,7 +23,7 @@ def draw(scene: Scene) -> Drawing:
     ]
     size = max(_PER_TABLE, -(-len(rows) // 3))
     tables = [
-        Table(["Estimate", "Before", "After"], rows[k : k + size])
+        Table(["Estimate", "Before", "After"], rows[k : k + size], widest=520)
         for k in range(0, len(rows), size)
     ]
     restore = {name: None for name in INTERVENTIONS if name in after.options}

@@ -53,4 +53,5 @@ PANEL = Panel(
     draw,
     views=("candlestick",),
     settings=("model",),
+    roomy=True,
 )

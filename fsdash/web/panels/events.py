@@ -35,7 +35,8 @@ def _table(events: list[Event], result: Result, caption: str) -> Table:
     ]
     strength = "Distance" if result.method == "multivariate" else "t"
     header = ["Where", "What", "Size", *(["95% interval"] if with_intervals else []), strength]
-    return Table(header, rows, [event.units for event in events], caption)
+    shares = (28, 23, 14, 24, 11) if with_intervals else (38, 28, 18, 16)
+    return Table(header, rows, [event.units for event in events], caption, shares, widest=800)
 
 
-PANEL = Panel("Events", "Strongest first. Click a row to select its units.", draw)
+PANEL = Panel("Events", "Strongest first. Click a row to select its units.", draw, roomy=True)

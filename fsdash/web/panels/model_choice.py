@@ -23,7 +23,11 @@ _LABELS = {
 def draw(scene: Scene) -> Drawing:
     options, evidence = scene.result.options, scene.result.extras["evidence"]
     rows = [
-        [label, _in_words(name, options), _unbroken(evidence.get(name, _BY_HAND))]
+        [
+            label,
+            _in_words(name, options).replace(" ", "\N{NO-BREAK SPACE}"),
+            _unbroken(evidence.get(name, _BY_HAND)),
+        ]
         for name, label in _LABELS.items()
     ]
     actions = _alternatives(scene)

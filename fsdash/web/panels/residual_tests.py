@@ -25,4 +25,5 @@ PANEL = Panel(
     "Tests of the one-step prediction errors, with the events allowed for.",
     draw,
     views=("components",),
+    roomy=True,
 )

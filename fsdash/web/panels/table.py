@@ -65,4 +65,5 @@ PANEL = Panel(
     "The last to enter come first. Drag over rows to select.",
     draw,
     applies=has_search,
+    roomy=True,
 )
