@@ -13,7 +13,9 @@ COPY assets source/assets
 COPY sample_data source/sample_data
 RUN python -m pip install --no-cache-dir -c requirements-dev.txt "./source[celery]"
 
-RUN useradd --uid 1000 --create-home fsdash && install -d -o fsdash -m 700 /data /app/kernels
+# Any user id may run the image: it reads the kernels, and makes private folders in /data.
+RUN useradd --uid 1000 --create-home fsdash && install -d -o fsdash -m 755 /app/kernels \
+    && install -d -m 1777 /data
 USER 1000
 RUN python -m fsdash.jobs.kernels
 

@@ -39,6 +39,10 @@ class Settings:
     cache_megabytes: float = 1024
     disk_megabytes: float = 10240  # all uploads and links
     visitor_megabytes: float = 1024  # one visitor's uploads and links
+    read_seconds: float = 60
+    read_megabytes: float = 2048  # of the process that reads a file
+    hosts: tuple[str, ...] = ()  # names that are served, besides those of loopback
+    frame_ancestors: tuple[str, ...] = ()  # other sites that may frame the page
 
     @classmethod
     def from_environment(cls, environment: Mapping[str, str] = os.environ) -> "Settings":
@@ -71,6 +75,13 @@ def _broker(text: str) -> str:
     return text
 
 
+def _list(text: str, pattern: str) -> tuple[str, ...]:
+    entries = tuple(text.lower().replace(",", " ").split())
+    if not all(re.fullmatch(pattern, entry, re.ASCII) for entry in entries):
+        raise ValueError
+    return entries
+
+
 def _positive(text: str) -> float:
     if not 0 < float(text) < math.inf:
         raise ValueError
@@ -83,6 +94,7 @@ def _whole(text: str, least: int = 1) -> int:
     return int(text)
 
 
+_NAME = r"(\*\.)?[\w-]+(\.[\w-]+)*|\[[\da-f:]+\]"
 _AMOUNT = (_positive, "a number above 0")
 _COUNT = (_whole, "a whole number above 0")
 _PARSERS: dict[str, tuple[Callable[[str], Any], str]] = {
@@ -99,4 +111,14 @@ _PARSERS: dict[str, tuple[Callable[[str], Any], str]] = {
     "cache_megabytes": _AMOUNT,
     "disk_megabytes": _AMOUNT,
     "visitor_megabytes": _AMOUNT,
+    "read_seconds": _AMOUNT,
+    "read_megabytes": _AMOUNT,
+    "hosts": (
+        lambda text: _list(text, rf"(\*|{_NAME})(:\d+)?"),
+        "host names, such as stats.example.org,*.example.com",
+    ),
+    "frame_ancestors": (
+        lambda text: _list(text, rf"\*|'self'|(https?://)?({_NAME})(:(\d+|\*))?/?"),
+        "sites, such as https://wiki.example.org,https://*.example.com",
+    ),
 }

@@ -4,7 +4,11 @@ import ctypes
 import multiprocessing
 import os
 import signal
+import sys
 import threading
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
 
 from fsdash.jobs.pool import Outcome
 
@@ -17,6 +21,7 @@ class Slate(ctypes.Structure):
     _fields_ = (
         ("has_started", ctypes.c_bool),
         ("must_stop", ctypes.c_bool),
+        ("group", ctypes.c_int),  # of the processes that it starts, which must end with it
         ("share", ctypes.c_double),
         ("stage", ctypes.c_char * 200),
     )
@@ -37,6 +42,27 @@ def start(slate: Slate) -> None:
     use_one_thread()
     signal.signal(signal.SIGTERM, signal.SIG_DFL)  # a Python handler would wait for the kernel
     threading.Thread(target=_end_with_server, daemon=True).start()
+
+
+def start_reader(slate: Slate, most_bytes: int) -> None:
+    """Only Linux counts all of a process's memory against RLIMIT_DATA."""
+    start(slate)
+    os.environ["ARROW_DEFAULT_MEMORY_POOL"] = "system"  # its own reserves a gigabyte at once
+    import fsdash.jobs.parsing  # noqa: F401
+
+    if sys.platform != "win32":
+        import resource
+
+        os.setpgid(0, 0)
+        slate.group = os.getpid()
+        for limit, most in ((resource.RLIMIT_CORE, 0), (resource.RLIMIT_DATA, most_bytes)):
+            with suppress(ValueError, OSError):  # the host has set a lower one
+                resource.setrlimit(limit, (most, most))
+
+
+def parse(parser: Callable[..., Outcome], *arguments: Any) -> Outcome:
+    _slate.has_started = True
+    return parser(*arguments)
 
 
 def run(order: bytes) -> Outcome:

@@ -3,7 +3,9 @@
 import errno
 import hashlib
 import logging
+import os
 import sqlite3
+import tempfile
 import threading
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -29,6 +31,14 @@ def private_folder(folder: Path) -> Path:
             f"Cannot keep data in {folder}: {error.strerror}. Set FSDASH_HOME to another folder."
         ) from None
     return folder
+
+
+def find_temporary_folder(home: Path) -> None:
+    """In a read-only container there may be none but the home, for this process and its workers."""
+    try:
+        tempfile.gettempdir()
+    except FileNotFoundError:
+        os.environ["TMPDIR"] = str(private_folder(home / "tmp"))
 
 
 def fingerprint(secret: str) -> str:

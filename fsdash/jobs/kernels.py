@@ -75,7 +75,8 @@ def compile_once(method: str) -> None:
 def _stamp() -> str:
     """numba compiles again for another Python or another processor."""
     processor = os.environ.get("NUMBA_CPU_NAME") or binding.get_host_cpu_features().flatten()
-    return f"{code_version()} {sys.version} {PACKAGE} {processor}"
+    is_python = os.environ.get("NUMBA_DISABLE_JIT", "")
+    return f"{code_version()} {sys.version} {PACKAGE} {processor}{is_python}"
 
 
 @contextmanager

@@ -1,86 +1,25 @@
 """The embedded back end: spawned worker processes that stay warm between jobs."""
 
 import math
-import multiprocessing.spawn
 import threading
 import time
-from collections.abc import Callable
-from concurrent.futures import Future, wait
-from contextlib import suppress
-from multiprocessing.context import SpawnContext, SpawnProcess
+from concurrent.futures import Future
 from typing import Any
-
-from pebble import ProcessPool
 
 from fsdash import methods
 from fsdash.jobs import child, kernels
 from fsdash.jobs.disk import log
-from fsdash.jobs.pool import GRACE, STOPPED, TICK, WORKER_DIED, Outcome, Watch
+from fsdash.jobs.pool import GRACE, STOPPED, WORKER_DIED, Outcome, Watch
+from fsdash.jobs.process import Process
 
 _FIRST = "series"
 _QUIET_SECONDS = 3  # without a job, before a worker loads the other methods
-_spawning = threading.Lock()
-
-
-class _ProcessWithoutMain(SpawnProcess):
-    """Spawning imports the main module again, which would run an unguarded script twice."""
-
-    def start(self) -> None:
-        def prepare(name: str) -> dict[str, Any]:
-            steps = usual(name).items()
-            return {k: v for k, v in steps if name != self.name or not k.startswith("init_main")}
-
-        with _spawning:
-            usual = multiprocessing.spawn.get_preparation_data
-            multiprocessing.spawn.get_preparation_data = prepare
-            try:
-                super().start()
-            finally:
-                multiprocessing.spawn.get_preparation_data = usual
-
-
-class _Context(SpawnContext):
-    Process = _ProcessWithoutMain
-
-
-class _Process:
-    """A Pebble pool of one. In a larger pool, a worker killed while idle fails the others' jobs."""
-
-    def __init__(self) -> None:
-        context: Any = _Context()
-        self.slate = context.RawValue(child.Slate)
-        self.loaded: set[str] = set()
-        self._pool = ProcessPool(1, initializer=child.start, initargs=[self.slate], context=context)
-        self._stopping = threading.Lock()
-
-    def is_alive(self) -> bool:
-        return not self._stopping.locked() and self._pool.active
-
-    def call(
-        self,
-        function: Callable[..., Any],
-        *arguments: Any,
-        go_on: Callable[[], bool] = lambda: True,
-    ) -> Future[Any] | None:
-        """The finished call, or None if the process was lost or `go_on` gave up on it."""
-        with suppress(RuntimeError):  # the pool is broken already
-            future = self._pool.schedule(function, arguments)
-            while not wait([future], TICK).done:
-                if not (self.is_alive() and go_on()):
-                    return None
-            return None if self._stopping.locked() and future.exception() else future
-        return None
-
-    def stop(self) -> None:
-        if self._stopping.acquire(blocking=False):
-            self._pool.stop()
-            self._pool.join()
 
 
 class LocalWorker:
     def __init__(self, pool: "LocalPool") -> None:
         self._pool = pool
-        self._process: _Process | None = None
+        self._process: Process | None = None
         self._replacing = threading.Lock()
 
     def run(self, order: bytes, watch: Watch) -> Outcome:
@@ -108,18 +47,18 @@ class LocalWorker:
             if self._process:
                 self._process.stop()
 
-    def _alive(self) -> _Process:
+    def _alive(self) -> Process:
         with self._replacing:
             if self._process is None or not self._process.is_alive():
                 if self._process:
                     self._process.stop()
-                self._process = _Process()
+                self._process = Process()
                 if self._pool.is_closed:
                     self._process.stop()
                 self._process.is_alive()  # Pebble spawns on first use
             return self._process
 
-    def _load(self, process: _Process, method: str) -> None:
+    def _load(self, process: Process, method: str) -> None:
         _log_failure(process.call(child.load, method), method)
         process.loaded.add(method)
 
@@ -175,7 +114,7 @@ class LocalPool:
             compiler.join()
 
     def _compile(self, names: list[str]) -> None:
-        process = _Process()
+        process = Process()
         for name in names:
             if self.is_closed:
                 break

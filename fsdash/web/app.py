@@ -1,6 +1,7 @@
 """Put the page together."""
 
 import html
+import mimetypes
 
 import plotly
 from dash import Dash, _dash_renderer
@@ -8,6 +9,7 @@ from flask import Flask, Response, send_from_directory
 
 from fsdash.errors import InputError
 from fsdash.intake import MAX_BYTES, check_file_size
+from fsdash.jobs.disk import find_temporary_folder
 from fsdash.resources import ASSETS
 from fsdash.settings import Settings
 from fsdash.web import forms, hosting, layout, routes, screening, sharing
@@ -20,12 +22,17 @@ _INDEX = """<!DOCTYPE html>
 <body>{{%app_entry%}}<input type="file" id="file" aria-label="Data file" hidden>
 <div hidden>{{%config%}}{{%scripts%}}{{%renderer%}}</div></body>
 </html>"""
+# Windows' registry may say otherwise, and a browser then refuses to run or apply the file.
+_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 _YEAR = 365 * 24 * 3600
 
 
 def create_app(settings: Settings | None = None) -> Dash:
     settings = settings or Settings.from_environment()
     prefix = settings.url_prefix
+    find_temporary_folder(settings.home)
+    for suffix, kind in _TYPES.items():
+        mimetypes.add_type(kind, suffix)
     _dash_renderer._set_react_version("19.2.4")  # Mantine needs 19, and Dash defaults to 18
     server = Flask("fsdash", static_folder=None)
     server.config["SEND_FILE_MAX_AGE_DEFAULT"] = _YEAR  # each file's address carries its version

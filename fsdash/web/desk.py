@@ -2,14 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 from fsdash import methods
 from fsdash.errors import InputError
-from fsdash.intake import Dataset, read
+from fsdash.intake import Dataset
 from fsdash.jobs import open_jobs
 from fsdash.jobs.contract import Status, Task
+from fsdash.jobs.readers import Readers
 from fsdash.jobs.store import Store
 from fsdash.jobs.workspace import Workspace
 from fsdash.methods.result import Result
@@ -44,13 +44,15 @@ class Desk:
         self.settings = settings
         self.store = Store(settings)
         self.jobs = open_jobs(settings)
-        self._read = lru_cache(maxsize=8)(self._read_upload)
-        self.on_delete: list[Callable[[], None]] = [self._read.cache_clear]  # copies in memory
+        self.readers = Readers(settings, self.store)
+        self.on_delete: list[Callable[[], None]] = []  # each drops copies in memory
+
+    def close(self) -> None:
+        self.readers.close()
+        self.jobs.close()
 
     def dataset(self, workspace: Workspace) -> Dataset:
-        self.store.check_upload(visitor(), workspace.upload)
-        reading = tuple(sorted(workspace.reading.items()))
-        return self._read(visitor(), workspace.upload, workspace.name, reading)
+        return self.readers.read(visitor(), workspace)
 
     def method(self, workspace: Workspace, data: Dataset) -> str:
         return workspace.method or methods.default_method(data, workspace.options)
@@ -75,6 +77,7 @@ class Desk:
 
     def delete(self, upload: str) -> None:
         self.store.delete_upload(visitor(), upload)
+        self.readers.forget(visitor())
         self.jobs.forget(visitor())
         for clear in self.on_delete:
             clear()
@@ -90,8 +93,3 @@ class Desk:
         if outcome is None:
             raise InputError("The result did not fit in the server's cache. Try fewer rows.")
         return outcome
-
-    def _read_upload(
-        self, owner: str, upload: str, name: str, reading: tuple[tuple[str, str], ...]
-    ) -> Dataset:
-        return read(self.store.upload(owner, upload).content, name=name, **dict(reading))

@@ -4,6 +4,7 @@ Bad input is an ordinary answer, {"error": sentence} with status 200, so that th
 console stays clean.
 """
 
+import threading
 from typing import Any
 from urllib.parse import quote
 
@@ -14,13 +15,15 @@ from fsdash.codec import Tree, plain
 from fsdash.errors import InputError
 from fsdash.intake import Question, check_file_size
 from fsdash.intake.formats.opening import is_workspace_file
+from fsdash.jobs.readers import Busy
 from fsdash.jobs.workspace import Workspace
 from fsdash.web import board, downloads
 from fsdash.web.desk import WARMING, Desk, JobFailed, Pending
-from fsdash.web.hosting import visitor
+from fsdash.web.hosting import sent_secret, visitor
 from fsdash.web.samples import read_sample
 
 POLL_SECONDS = 0.4
+_UPLOADS_IN_MEMORY = 4
 
 
 def blueprint(desk: Desk) -> Blueprint:
@@ -29,7 +32,8 @@ def blueprint(desk: Desk) -> Blueprint:
     _add_result_routes(api, desk)
     _add_job_routes(api, desk)
     api.register_error_handler(InputError, _refusal)
-    api.register_error_handler(JobFailed, lambda error: {"error": str(error), "canRetry": True})
+    for passing in (JobFailed, Busy):
+        api.register_error_handler(passing, lambda error: {"error": str(error), "canRetry": True})
     return api
 
 
@@ -47,6 +51,11 @@ def attachment(name: str, content: bytes) -> Response:
 
 
 def _workspace() -> Workspace:
+    if sent_secret(request.cookies) is None:
+        raise InputError(
+            "Your browser did not keep this page's cookie, which marks your files as yours. "
+            "Allow it, or open the page in a tab of its own."
+        )
     return Workspace.from_dict(field("workspace", dict))
 
 
@@ -57,17 +66,20 @@ def _refusal(error: InputError) -> Tree:
 
 
 def _add_opening_routes(api: Blueprint, desk: Desk) -> None:
+    room = threading.Semaphore(_UPLOADS_IN_MEMORY)
+
     def start(name: str, content: bytes, **more: Any) -> Tree:
         upload = desk.store.add_upload(visitor(), name, content)
         return Workspace.from_dict({"upload": upload, "name": name, **more}).to_dict()
 
     @api.post("/upload")
     def upload() -> Tree:
-        content = request.get_data()
-        if is_workspace_file(content):
-            return desk.store.import_workspace(visitor(), content).to_dict()
-        check_file_size(len(content))
-        return start(request.args.get("name", "")[-200:] or "data", content)
+        with room:
+            content = request.get_data(cache=False)
+            if not is_workspace_file(content):
+                check_file_size(len(content))
+                return start(request.args.get("name", "")[-200:] or "data", content)
+        return desk.readers.import_workspace(visitor(), content).to_dict()
 
     @api.post("/sample")
     def sample() -> Tree:

@@ -13,6 +13,7 @@ from fsdash.codec import Tree
 from fsdash.errors import InputError
 from fsdash.intake import Question
 from fsdash.jobs.ranking import Row, Screening, ScreenOptions, chance_text, impact_text, rank
+from fsdash.jobs.readers import Busy
 from fsdash.jobs.screening import split_options
 from fsdash.jobs.sweep import Source, Sweep
 from fsdash.jobs.workspace import Workspace
@@ -95,6 +96,8 @@ def _read(desk: Desk, files: list[Workspace]) -> list[Source]:
             data = desk.dataset(file)
             values += data.frame.size
             sources.append(Source(file.name, data))
+        except Busy:
+            raise
         except InputError as error:
             sources.append(Source(file.name, error.with_traceback(None)))
         if values > _MOST_VALUES:

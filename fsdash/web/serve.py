@@ -8,13 +8,16 @@ import socket
 import sys
 import threading
 import webbrowser
+from dataclasses import replace
+from typing import Any
 
 import waitress
 
 from fsdash.errors import InputError
 from fsdash.settings import Settings
 from fsdash.web.app import create_app
-from fsdash.web.hosting import MAX_REQUEST_BYTES
+from fsdash.web.channel import guarded_channel
+from fsdash.web.hosting import MAX_REQUEST_BYTES, is_loopback
 
 _PORTS = range(8050, 8070)
 # Most threads only wait for a job, and one page waits for several at once.
@@ -26,16 +29,18 @@ _UNSPOOLED_BYTES = 8 * 2**20
 def serve(host: str, port: int | None, open_browser: bool) -> None:
     settings = Settings.from_environment()
     listener = _listen(host, port)
-    app = create_app(settings)
     name = {"0.0.0.0": "127.0.0.1", "::": "[::1]"}.get(host, f"[{host}]" if ":" in host else host)
+    logging.basicConfig(format="%(asctime)s %(levelname)s %(name)s: %(message)s")
+    settings = with_own_names(settings, name, listener.getsockname()[0])
+    app = create_app(settings)
     url = f"http://{name}:{listener.getsockname()[1]}{settings.url_prefix}"
     print(f"fsdash is at {url} (Ctrl+C stops it)", flush=True)
     if open_browser:
         threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())
-    with contextlib.closing(app.server.extensions["fsdash"].jobs):
-        waitress.serve(
+    with contextlib.closing(app.server.extensions["fsdash"]):
+        server: Any = waitress.create_server(
             app.server,
             sockets=[listener],
             threads=_THREADS,
@@ -45,8 +50,18 @@ def serve(host: str, port: int | None, open_browser: bool) -> None:
             outbuf_overflow=4 * _UNSPOOLED_BYTES,
             clear_untrusted_proxy_headers=False,  # hosting.protect decides whom to trust
             ident="fsdash",
-            _quiet=True,
         )
+        if settings.password:
+            gate = app.server.extensions["fsdash.gate"]
+            server.channel_class = guarded_channel(gate, settings.proxies)
+        server.run()
+
+
+def with_own_names(settings: Settings, name: str, address: str) -> Settings:
+    """Unless it is told its names, a server that others can reach cannot know them."""
+    if settings.hosts or (is_loopback(address) and not settings.proxies):
+        return replace(settings, hosts=(*settings.hosts, name))
+    return settings
 
 
 def _listen(host: str, port: int | None) -> socket.socket:

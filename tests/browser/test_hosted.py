@@ -1,9 +1,13 @@
 """A hosted server, under a path prefix and behind a password, with real workers."""
 
+import os
 import re
 import shutil
 import signal
 from contextlib import contextmanager
+from http.client import HTTPConnection
+from pathlib import Path
+from tempfile import gettempdir
 
 import numpy as np
 import pandas as pd
@@ -111,12 +115,35 @@ def test_cancel_and_a_killed_worker_keep_the_data_and_the_settings(host, guest, 
     assert "%" in ann.verdict and ann.selection == [29]
 
 
+def test_a_body_without_the_password_is_refused_before_it_is_sent(host):
+    connection = HTTPConnection("127.0.0.1", host.port, timeout=60)
+    connection.request("POST", f"{PREFIX}api/upload", headers={"Content-Length": "30000000"})
+    with connection.getresponse() as refusal:
+        assert refusal.status == 401 and b"needs its password" in refusal.read()
+    connection.send(bytes(29_000_000))
+    spooled = [os.path.realpath(file) for file in Path(f"/proc/{host.process.pid}/fd").glob("*")]
+    assert not [name for name in spooled if name.startswith(gettempdir()) and "deleted" in name]
+    connection.send(bytes(1_000_000))
+    connection.request("GET", "/healthz")  # the connection is still in step
+    assert connection.getresponse().read() == b"ok"
+    connection.close()
+
+    visitor = Visitor(host.url)
+    visitor.session.auth = ("guest", "wrong")
+    assert "needs its password" in visitor.upload("data.csv", bytes(9_000_000))["error"]
+    assert host.log.read_text().count("Wrong password from '127.0.0.1'") == 1
+    other_name = visitor.session.get(host.url, headers={"Host": "other.test"})
+    assert "FSDASH_HOSTS" in other_name.json()["error"]
+
+
 def test_a_second_server_process_serves_the_same_visitor(host):
     with Server(host.home, **SETTINGS) as second:
         visitor = Visitor(host.url)
         assert visitor.get("").status_code == 401
         visitor.session.auth = ("guest", PASSWORD)
-        workspace = visitor.post("sample", name="nile") | {"options": {"exclude": [7]}}
+        workspace = visitor.post("sample", name="nile")
+        visitor.analyse(workspace)  # the readers are about to be frozen too
+        workspace |= {"options": {"exclude": [7]}}
         with frozen_workers(host):
             job = visitor.post("analysis", workspace=workspace)["job"]
             visitor.url = second.url

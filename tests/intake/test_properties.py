@@ -118,6 +118,11 @@ ANSWERS = [
 ]
 
 
+def originals():
+    paths = sorted(Path(__file__).with_name("files").glob("*_*"))
+    return [*map(Path.read_bytes, paths), *test_formats.FORMATS.values(), *test_offices.originals()]
+
+
 def damaged(content, rng):
     for _ in range(rng.choice([1, 2, 8])):
         start = rng.randrange(min(len(content), rng.choice([200, 10**6])) + 1)
@@ -134,12 +139,9 @@ def damaged(content, rng):
 @pytest.mark.parametrize("seed", range(4))
 def test_damaged_files_raise_only_input_errors(seed):
     rng = random.Random(seed)
-    originals = [
-        path.read_bytes() for path in sorted(Path(__file__).with_name("files").glob("*_*"))
-    ]
-    originals += [*test_formats.FORMATS.values(), *test_offices.originals()]
+    files = originals()
     for _ in range(50 * EFFORT):
-        content = damaged(rng.choice(originals), rng)
+        content = damaged(rng.choice(files), rng)
         options = dict(rng.sample(ANSWERS, rng.choice([0, 0, 1, 2])))
         with contextlib.suppress(InputError):
             data = read(content, **options)
