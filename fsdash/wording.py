@@ -19,6 +19,12 @@ def signed(value: float, digits: int = 3) -> str:
     return f"{'-' if value < 0 else '+'}{amount(abs(value), digits)}"
 
 
+def power_name(power: float) -> str:
+    """A Box-Cox power: "logs", "the square root", "the power 0.25"."""
+    names = {1.0: "the original scale", 0.0: "logs", 0.5: "the square root", -1.0: "the reciprocal"}
+    return names.get(power, f"the power {power:.3g}")
+
+
 def counted(count: int, noun: str, plural: str | None = None) -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 

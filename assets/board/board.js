@@ -13,7 +13,7 @@
 
   const refresh = (card) => card.refresh((panel, ...rest) => fetchDrawing(panel, settings, ...rest));
 
-  function verdict({ verdict: sentences, notes, subject }) {
+  function verdict({ verdict: sentences, notes, subject, offers }, host) {
     const [first, ...rest] = sentences;
     const more = [...rest.slice(MOST_SENTENCES), ...notes];
     const list = el("ul.notes", { id: "notes", hidden: "" }, more.map((note) => el("li", {}, note)));
@@ -21,7 +21,8 @@
     const label = `${more.length} note${more.length > 1 ? "s" : ""}`;
     const opener = more.length > 0 && button(label, toggle, { "aria-expanded": false, "aria-controls": "notes" });
     const text = el("p.landing", { id: "verdict", tabindex: -1 }, el("strong", {}, first), " ", rest.slice(0, MOST_SENTENCES).join(" "));
-    return el("div.verdict", {}, el("div", {}, subject && el("span.subject", {}, subject), text, opener), list);
+    const offered = Object.entries(host ? offers : {}).map(([title, options]) => button(title, () => host.changeOptions(options)));
+    return el("div.verdict", {}, el("div", {}, subject && el("span.subject", {}, subject), text, offered, opener), list);
   }
 
   function tabList(titles) {
@@ -67,7 +68,7 @@
       parts = { root: document.getElementById("board"), tabs: tabList(titles), grid: el("div.cards", { role: "tabpanel" }) };
       const bar = el("div.tab-bar", {}, parts.tabs, toolButtons());
       shown = [];
-      parts.root.replaceChildren(verdict(analysis), bar, parts.grid, fsdash.footer(analysis, host));
+      parts.root.replaceChildren(verdict(analysis, host), bar, parts.grid, fsdash.footer(analysis, host));
       board.openTab(titles.includes(tab) ? tab : titles[0]);
       refocus();
     },

@@ -48,9 +48,11 @@ def column_values(data: Dataset, names: Sequence[str]) -> FloatArray:
     return np.where(np.isfinite(values), values, np.nan)
 
 
-def transformed(data: Dataset, names: Sequence[str], power: float, used: BoolArray) -> FloatArray:
+def transformed(
+    data: Dataset, names: Sequence[str], power: float, used: BoolArray, shift: float = 0.0
+) -> FloatArray:
     """(n, v) Box-Cox values of these columns, which must have one in every row used."""
-    values = column_values(data, names)
+    values = column_values(data, names) + shift
     if power == 1:
         return values
     if len(bad := np.argwhere(used[:, None] & (values <= 0))):

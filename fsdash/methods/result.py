@@ -60,6 +60,7 @@ class Result:
     estimates: dict[str, float] = field(default_factory=dict)  # compared before and after a refit
     details: Tree = field(default_factory=dict)  # public: to_dict prints it
     extras: Tree = field(default_factory=dict)  # private: what panels and views need besides
+    offers: dict[str, Tree] = field(default_factory=dict)  # buttons by the verdict: label, options
 
     def to_dict(self) -> dict[str, Any]:
         """What `fsdash analyze --json` prints."""

@@ -18,6 +18,14 @@ def coarse_steps(path: SearchPath) -> list[str]:
     ]
 
 
+def copies_note(count: int) -> str:
+    rows = "1 row is an exact copy" if count == 1 else f"{count:,} rows are exact copies"
+    return (
+        f"{rows} of earlier ones, which can raise false alarms. The search took each row once; "
+        "copies share its verdict."
+    )
+
+
 def too_few_rows(needs: str, complete: BoolArray, excluded: BoolArray, remedy: str) -> InputError:
     """The refusal of a short table, which says where its rows went."""
     counts = {

@@ -42,6 +42,7 @@ def describe(data: Dataset, result: Result) -> Tree:
         "labels": result.labels,
         "verdict": result.verdict,
         "notes": result.notes,
+        "offers": result.offers,
         "outliers": result.outliers,
         "canExclude": "exclude" in kinds,
         "treatments": [{"kind": kind, "label": EVENT_KINDS[kind]} for kind in treatments],

@@ -1,17 +1,31 @@
 """A plot of several test statistics, each along a search of its own and named at its end."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from fsdash.arrays import FloatArray, IntArray
 from fsdash.codec import Tree
-from fsdash.web.drawing import COLORS, Drawing, Steps, axis, band, escape, line, nth_color, shorten
+from fsdash.methods.powers import BAND
+from fsdash.web.drawing import (
+    COLORS,
+    Control,
+    Drawing,
+    Steps,
+    axis,
+    band,
+    escape,
+    line,
+    nth_color,
+    shorten,
+)
 from fsdash.web.panel import STEP_AXIS
 
 _HEIGHT = 230
 _LABEL_GAP = 12 / (_HEIGHT - 40)  # of the axis
 _LONGEST_LABEL = 18
+_FAN_REACH = 12  # a larger score says no more, and would squeeze the band
 
 
 def labelled_curves(
@@ -47,6 +61,21 @@ def labelled_curves(
     }
     layers = [Steps(steps, *parts) for parts in zip(curves, last_entry, names, strict=True)]
     return Drawing(traces, layout, layers, height=_HEIGHT)
+
+
+def fan_curves(
+    steps: IntArray,
+    scores: FloatArray,
+    last_entry: IntArray,
+    powers: Sequence[float],
+    chosen: int,
+    setting: str,
+) -> Drawing:
+    """A curve for each Box-Cox power, with a menu for the one in bold."""
+    labels = [{0.0: "0 (log)", 1.0: "1 (none)"}.get(power, f"{power:.3g}") for power in powers]
+    names = [f"λ = {label}" for label in labels]
+    drawing = labelled_curves(steps, scores, last_entry, names, BAND, "Score", chosen, _FAN_REACH)
+    return replace(drawing, controls=[Control(setting, "Power λ", chosen, list(enumerate(labels)))])
 
 
 def _dash(index: int) -> str:

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from tests.regression.tables import linear
+from tests.tables_of_kinds import CASES, case
 
 _COLUMNS = """(graph) => {
   const rows = graph.layout.yaxis2.ticktext;
@@ -80,3 +81,15 @@ def test_a_series_has_the_candlestick_on_its_first_tab(dashboard):
     assert 43 in dashboard.selection and dashboard.highlighted("series")  # 1913
     press_in(dashboard, "candlestick", "Use this model")
     assert "1899" in dashboard.verdict
+
+
+def test_the_noise_is_shown_brushed_and_overruled(dashboard):
+    page = dashboard.visit().upload(CASES / "reg_fan_spread.csv")
+    assert "The spread grows with x" in page.verdict
+    page.tab("Model choice")
+    x = case("reg_fan_spread").x[40]
+    page.drag(page.at("regression_noise", x - 4, 150), page.at("regression_noise", x + 4, 110))
+    assert page.selection == [41]
+    with page.reanalysing():
+        page.press("Use one spread")
+    assert "The spread may change with x" in page.verdict

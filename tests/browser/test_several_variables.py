@@ -5,6 +5,7 @@ import pandas as pd
 
 import fsdash
 from fsdash.resources import SAMPLE_DATA
+from tests.tables_of_kinds import CASES
 
 
 def test_the_scatterplots_and_the_contributions(dashboard):
@@ -102,3 +103,16 @@ def test_random_starts_in_regression(dashboard, tmp_path):
     )
     assert page.selection
     assert min(page.selection) > 90
+
+
+def test_skewed_columns_take_logs_in_one_click(dashboard):
+    page = dashboard.visit().upload(CASES / "mv_skewed.csv")
+    with page.reanalysing():
+        page.set_field("method", "Several variables")
+    assert page.verdict.startswith("The columns a, b and c are skewed")
+    page.tab("Model choice")
+    page.brush("column_fans", (0.9, 0.02), (0.995, 0.98))
+    assert page.selection and page.highlighted("scatter_matrix") > 0
+    with page.reanalysing():
+        page.page.locator(".verdict").get_by_role("button", name="Use logs").click()
+    assert page.verdict.startswith("No outliers among the 400")

@@ -103,6 +103,9 @@ def test_any_table_is_analysed_and_drawn_or_refused(method, kinds, n, seed):
     result = codec.unpack(codec.pack(result), RECORDS)
     json.dumps(result.to_dict(), allow_nan=False)
     assert "nan" not in " ".join(result.verdict).split()
+    views = {"before": result} | (
+        {"fan": methods.view(data, result, "fan")} if method == "multivariate" else {}
+    )
     for panels in board.tabs(result).values():
         for panel in panels.values():
-            board.to_json(board.draw(data, result, panel, lambda name: result, {}))
+            board.to_json(board.draw(data, result, panel, views.get, {}))

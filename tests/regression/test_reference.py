@@ -45,7 +45,7 @@ def test_outliers_and_signal(reference, name, seed):
 def test_minimum_deletion_residual(reference, name):
     case = expected(reference, "fsr")[name]
     frame, options = reference_case(reference, case)
-    path = regress(frame, **options).search
+    path = regress(frame, **options, noise="auto" if name in STABLE else "steady").search
     assert_matches(path.steps, path.min_outside, case["mdr"])
     assert path.entry_order[-1] == case["last_to_enter"][-1]["units"][0]
 

@@ -25,7 +25,7 @@ def run(data: Dataset, options: TableOptions, progress: Progress) -> Result:
     variables, options, notes = choose_variables(data, options)
     standard, tie_notes = untied(variables, options.seed)
     rng = np.random.default_rng(options.seed)
-    searched = sample_units(variables.eligible, rng)
+    searched = sample_units(variables.distinct, rng)
     sample = standard[searched]
     n, v = sample.shape
     starts = search_from_random_starts(sample, searched + 1, rng, part(progress, 0, 0.8))
@@ -33,8 +33,9 @@ def run(data: Dataset, options: TableOptions, progress: Progress) -> Result:
     envelopes = starts_envelopes(distance_envelope(v, n), starts.steps)
     peaks = find_peaks(starts, envelopes["0.99"], smallest_group(v), _MOST_PEAKS)
     mixture = propose_groups(sample, peaks)
-    groups = assign(standard, mixture, searched, variables.eligible, options.level)
+    groups = assign(standard, mixture, searched, variables.distinct, options.level)
     fits = [fit_normal(standard, group) for group in groups]
+    groups = [variables.eligible & group[variables.original] for group in groups]
     unassigned = variables.eligible & ~np.any(groups, axis=0)
     parts, gaps = _from_own_group(variables, standard, groups, fits)
     return Result(
@@ -102,7 +103,7 @@ def _notes(variables: Variables, searched: int, groups: int) -> list[str]:
         f"A group needs at least {smallest_group(len(variables.names))} units, and thinner data "
         "between it and each other group."
     ]
-    if searched < variables.eligible.sum():
+    if searched < variables.distinct.sum():
         notes.append(
             f"The searches ran on a random {searched:,} rows, and a brush on them selects among "
             "those. Every row was then tried in the groups."

@@ -3,6 +3,7 @@
 from fsdash.methods.method import Method
 from fsdash.methods.multivariate.analysis import envelopes, run
 from fsdash.methods.multivariate.options import TableOptions
+from fsdash.methods.multivariate.skew import fans
 from fsdash.methods.multivariate.table import has_several_columns
 from fsdash.methods.toys import toy_table
 from fsdash.progress import silent
@@ -24,7 +25,9 @@ METHOD = Method(
             "parameters",
             "events",
             "table",
-        )
+        ),
+        "Model choice": ("column_fans", "scatter_matrix"),
     },
+    views={"fan": fans},
     envelopes=envelopes,
 )

@@ -6,27 +6,37 @@ import numpy as np
 
 from fsdash.arrays import BoolArray, FloatArray, units_of
 from fsdash.codec import Tree, plain
+from fsdash.errors import InputError
 from fsdash.intake import Dataset
-from fsdash.methods.multivariate.options import TableOptions
+from fsdash.methods.multivariate.options import TableOptions, read_powers
+from fsdash.methods.multivariate.outliers import find_outliers
+from fsdash.methods.multivariate.skew import adopting, suited_powers, with_powers
 from fsdash.methods.multivariate.table import Variables, choose_variables, untied
-from fsdash.methods.multivariate.verdict import outlier_events, search_notes, verdict
+from fsdash.methods.multivariate.verdict import (
+    Skew,
+    outlier_events,
+    scales,
+    search_notes,
+    verdict,
+    weigh_skew,
+)
 from fsdash.methods.result import MOST_NEAR_MISSES, NEAR_MISS_CHANCE, Result
 from fsdash.models.multivariate.envelopes import distance_envelope
 from fsdash.models.multivariate.normal import Normal, deletion_chances, fit_normal
-from fsdash.models.multivariate.search import affordable_steps, search
-from fsdash.models.multivariate.start import central_start
-from fsdash.progress import Progress
+from fsdash.progress import Progress, part
 from fsdash.search.envelopes import envelope_table
-from fsdash.search.outliers import search_by_distances
 from fsdash.search.path import SearchPath
-from fsdash.search.signal import first_multivariate_step
 
 
 def run(data: Dataset, options: TableOptions, progress: Progress) -> Result:
-    variables, options, notes = choose_variables(data, options)
+    variables, options, notes = _on_its_scale(data, options)
     standard, tie_notes = untied(variables, options.seed)
-    path, clean = find_outliers(standard, variables.eligible, options.level, progress)
-    outlying = variables.eligible & ~clean
+    path, clean = find_outliers(standard, variables.distinct, options.level, part(progress, 0, 0.6))
+    outlying = variables.eligible & ~clean[variables.original]
+    progress(0.6, "Looking for skewed columns")
+    powers = suited_powers(data, variables, options, clean)
+    adopted = adopting(data, variables, powers)
+    skew = _skew(data, variables, options, powers, clean, part(progress, 0.7, 1))
     fit = fit_normal(standard, clean)
     parts = np.where(variables.complete[:, None], fit.contributions(standard), np.nan)
     distances = np.linalg.norm(parts, axis=1)
@@ -38,7 +48,7 @@ def run(data: Dataset, options: TableOptions, progress: Progress) -> Result:
         method="multivariate",
         options=plain(options),
         labels=list(data.labels),
-        verdict=verdict(data.labels, variables, standard, parts, clean),
+        verdict=verdict(data.labels, variables, standard, parts, clean, skew),
         outliers=units_of(outlying),
         events=events,
         near_misses=outlier_events(variables.names, parts, gaps, near)[:MOST_NEAR_MISSES],
@@ -46,26 +56,45 @@ def run(data: Dataset, options: TableOptions, progress: Progress) -> Result:
         notes=notes + tie_notes + search_notes(path),
         estimates=_estimates(variables, fit_normal(standard, variables.eligible)),
         details={"distances": distances},
-        extras=picture(variables, [fit], [clean], parts),
+        extras=picture(variables, [fit], [variables.eligible & ~outlying], parts)
+        | {"suggested_powers": powers, "suggested_options": adopted},
+        offers={f"Use {skew.remedy}": adopted} if skew else {},
     )
 
 
-def find_outliers(
-    standard: FloatArray, eligible: BoolArray, level: float, progress: Progress
-) -> tuple[SearchPath, BoolArray]:
-    """The search from a robust start, and its last clean subset."""
-    n, v = int(eligible.sum()), standard.shape[1]
-    columns = np.vstack([np.ones(len(standard)), standard.T])
-    start = central_start(standard, eligible, v + 1)
-    return search_by_distances(
-        lambda steps: search(
-            columns, eligible, start, steps, keep_residuals=True, progress=progress
-        ),
-        affordable_steps(v + 1, n, v),
-        distance_envelope(v, n),
-        first_multivariate_step(n),
-        level,
-    )
+def _on_its_scale(
+    data: Dataset, options: TableOptions
+) -> tuple[Variables, TableOptions, list[str]]:
+    """As `choose_variables`, but `transform="auto"` gives each column its own power."""
+    if options.transform != "auto":
+        return choose_variables(data, options)
+    variables, resolved, _ = choose_variables(data, replace(options, transform="none"))
+    given = read_powers(resolved.powers)
+    found = zip(variables.names, suited_powers(data, variables, resolved), strict=True)
+    powers = np.array([given.get(name, power) for name, power in found])
+    chosen = with_powers(options, adopting(data, variables, powers))
+    variables, resolved, notes = choose_variables(data, chosen)
+    return variables, resolved, [f"The clean rows chose {scales(variables.names, powers)}.", *notes]
+
+
+def _skew(
+    data: Dataset,
+    variables: Variables,
+    options: TableOptions,
+    powers: FloatArray,
+    clean: BoolArray,
+    progress: Progress,
+) -> Skew | None:
+    """What the search finds on a better scale, if there is one and it helps."""
+    if np.array_equal(powers, variables.powers):
+        return None
+    try:
+        other = choose_variables(data, with_powers(options, adopting(data, variables, powers)))[0]
+    except InputError:  # that power is beyond the arithmetic
+        return None
+    standard = untied(other, options.seed)[0]
+    kept = find_outliers(standard, other.distinct, options.level, progress)[1]
+    return weigh_skew(variables, powers, clean, kept)
 
 
 def envelopes(result: Result, n: int) -> dict[str, FloatArray]:

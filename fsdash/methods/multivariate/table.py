@@ -6,21 +6,22 @@ from typing import TypeVar
 
 import numpy as np
 
-from fsdash.arrays import BoolArray, FloatArray, units_of
+from fsdash.arrays import BoolArray, FloatArray, IntArray, units_of
 from fsdash.errors import InputError
 from fsdash.intake import Dataset, check_table_size
 from fsdash.methods.inputs import column_values, named_columns, transformed, unit_mask
-from fsdash.methods.multivariate.options import TableOptions
+from fsdash.methods.multivariate.options import TableOptions, read_powers, spell_powers
 from fsdash.methods.options import power_of, transform_of
-from fsdash.methods.sentences import too_few_rows
+from fsdash.methods.sentences import copies_note, too_few_rows
 from fsdash.models.multivariate.columns import (
     first_dependence,
+    originals,
     prefers_logs,
     robust_scale,
     spread_ties,
 )
 from fsdash.search.signal import FEWEST_STEPS
-from fsdash.wording import counted, name_units, quoted
+from fsdash.wording import amount, counted, name_units, quoted
 
 Options = TypeVar("Options", bound=TableOptions)
 _FURTHEST = 1e12  # robust standard deviations; squares of more would swamp every other unit
@@ -33,6 +34,13 @@ class Variables:
     eligible: BoolArray  # complete rows that the user has not left out
     centre: FloatArray  # (v,)
     scale: FloatArray  # (v,)
+    powers: FloatArray  # (v,)
+    original: IntArray  # (n,) of a copied row, the index of the first like it; otherwise its own
+
+    @property
+    def distinct(self) -> BoolArray:
+        """The rows to search."""
+        return self.eligible & (self.original == np.arange(len(self.original)))
 
     @property
     def complete(self) -> BoolArray:
@@ -84,18 +92,51 @@ def choose_variables(
         notes.append(f"The columns were analysed {'as they are' if power else 'in logs'}.")
     else:
         power = power_of(options.transform)
-    values = transformed(data, names, power, eligible)
+    own = {data.find(name): value for name, value in read_powers(options.powers).items()}
+    own = {name: value for name, value in own.items() if name in names}
+    original = np.arange(len(values))
+    if not differenced:
+        original[eligible] = original[eligible][
+            originals(values[eligible], _fewest_rows(len(names)))
+        ]
+    lift = lifts(values[eligible])
+    notes += [
+        f"“{name}” has zeros, so {amount(step)} was added to it before the power was taken."
+        for name, step in zip(names, lift, strict=True)
+        if step and own.get(name, 1) != 1
+    ]
+    powers = np.array([own.get(name, power) for name in names], np.float64)
+    values = np.column_stack(
+        [
+            transformed(data, [name], powers[j], eligible, lift[j] * (own.get(name, 1) != 1))
+            for j, name in enumerate(names)
+        ]
+    )
     if missing := units_of(~complete):
         where = name_units(data.labels, missing, 12)
         notes.append(f"Missing values keep {counted(len(missing), 'row')} out of the fit: {where}.")
-    variables = Variables(names, values, eligible, *robust_scale(values[eligible]))
-    return variables, replace(options, columns=tuple(names), transform=transform_of(power)), notes
+    distinct = eligible & (original == np.arange(len(original)))
+    variables = Variables(
+        names, values, eligible, *robust_scale(values[distinct]), powers, original
+    )
+    if copies := int((eligible & ~distinct).sum()):
+        notes.append(copies_note(copies))
+    resolved = replace(
+        options, columns=tuple(names), transform=transform_of(power), powers=spell_powers(own)
+    )
+    return variables, resolved, notes
+
+
+def lifts(values: FloatArray) -> FloatArray:
+    """What a column that starts at 0 needs added to take a power: its least positive value."""
+    least = np.where(values > 0, values, np.inf).min(axis=0)
+    return np.where(values.min(axis=0) == 0, least, 0)
 
 
 def untied(variables: Variables, seed: int) -> tuple[FloatArray, list[str]]:
     """The standard values with heavy ties spread out, and a note if there were any."""
     standard = variables.standard
-    rows = variables.eligible
+    rows = variables.distinct
     standard[rows], spread = spread_ties(standard[rows], np.random.default_rng(seed))
     names = [name for name, is_spread in zip(variables.names, spread, strict=True) if is_spread]
     note = (
@@ -139,8 +180,12 @@ def _first_flaw(
     return name, f"“{name}” is a multiple of {sources}{', plus a constant' * found.has_constant}"
 
 
+def _fewest_rows(variables: int) -> int:
+    return max(2 * variables + 2, variables + 2 + FEWEST_STEPS, 10)
+
+
 def _check_rows(variables: int, complete: BoolArray, excluded: BoolArray) -> None:
-    needed = max(2 * variables + 2, variables + 2 + FEWEST_STEPS, 10)
+    needed = _fewest_rows(variables)
     if (complete & ~excluded).sum() < needed:
         needs = f"{variables} columns need at least {needed}"
         raise too_few_rows(needs, complete, excluded, " or choose fewer columns" * (variables > 2))

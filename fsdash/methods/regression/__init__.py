@@ -35,7 +35,7 @@ METHOD = Method(
             "events",
             "table",
         ),
-        "Model choice": ("fan", "added_t", "candlestick", "cp"),
+        "Model choice": ("fan", "regression_noise", "added_t", "candlestick", "cp"),
         "Groups": ("regression_starts", "regression_lines"),
     },
     views={

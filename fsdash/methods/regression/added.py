@@ -6,6 +6,7 @@ from scipy import special
 from fsdash.codec import Tree
 from fsdash.intake import Dataset
 from fsdash.methods.regression.design import result_design
+from fsdash.methods.regression.noise import as_searched
 from fsdash.methods.result import Result
 from fsdash.models.regression.monitoring import added_t, plan_searches
 from fsdash.progress import Progress
@@ -13,7 +14,7 @@ from fsdash.search.signal import first_regression_step
 
 
 def added_variables(data: Dataset, result: Result, progress: Progress) -> Tree:
-    design = result_design(data, result)
+    design = as_searched(result_design(data, result), result)
     count, first = len(design.terms), first_regression_step(design.n, design.p)
     plan = plan_searches(design, count, first, result.options["seed"])
     curves = []

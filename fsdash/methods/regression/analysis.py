@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
-from fsdash.arrays import BoolArray, FloatArray
-from fsdash.codec import plain
+from fsdash.arrays import BoolArray, FloatArray, units_of
+from fsdash.codec import Tree, plain
 from fsdash.errors import InputError
 from fsdash.intake import Dataset
 from fsdash.methods.inputs import unit_mask
@@ -18,8 +18,9 @@ from fsdash.methods.regression.design import (
     response_name,
 )
 from fsdash.methods.regression.fan import automatic_power
+from fsdash.methods.regression.noise import Noise, search_in_noise, stored
+from fsdash.methods.regression.noise_words import noise_evidence, pile_sentences
 from fsdash.methods.regression.options import RegressionOptions
-from fsdash.methods.regression.outliers import find_outliers
 from fsdash.methods.regression.verdict import effect, finding_notes, verdict
 from fsdash.methods.result import MOST_NEAR_MISSES, NEAR_MISS_CHANCE, Event, Result
 from fsdash.models.regression.design import Design, Fit, least_squares
@@ -30,18 +31,17 @@ from fsdash.search.path import SearchPath
 
 def run(data: Dataset, options: RegressionOptions, progress: Progress) -> Result:
     options, design, notes = _resolve(data, options)
-    finding = find_outliers(design, options.level, options.seed, progress)
-    outlying = unit_mask(data, finding.outcome.outliers)
-    whole = least_squares(design, design.eligible)
-    clean = least_squares(design, design.eligible & ~outlying)
+    noise, finding = search_in_noise(data, design, options, progress)
+    design, outlying = noise.design, unit_mask(data, finding.outcome.outliers)
+    whole, clean = noise.fit(design.eligible), noise.fit(design.eligible & ~outlying)
     names, power = _coefficient_names(design), power_of(options.transform)
     events = _events(design, clean, outlying, power)
     near = _near_misses(design, clean, outlying)
     return Result(
         method="regression",
-        options=plain(options),
+        options=plain(replace(options, noise=noise.name)),
         labels=list(data.labels),
-        verdict=verdict(data, options, design, finding, events, whole, clean),
+        verdict=verdict(data, options, noise, finding, events, whole, clean),
         outliers=list(finding.outcome.outliers),
         events=events,
         near_misses=_events(design, clean, near, power)[:MOST_NEAR_MISSES],
@@ -54,11 +54,14 @@ def run(data: Dataset, options: RegressionOptions, progress: Progress) -> Result
             "standard_errors": dict(zip(names, clean.standard_errors.tolist(), strict=True)),
             "r_squared": clean.explained,
             "starts": [{"count": count, "outliers": list(found)} for found, count in finding.tally],
+            "noise": _noise_details(noise, clean),
         },
         extras={
             "response": design.response,
             "response_name": response_name(str(options.response), power),
+            "noise": stored(noise) | _noise_picture(data, options, noise, outlying),
         },
+        offers=_offers(noise, bool(events)),
     )
 
 
@@ -98,6 +101,36 @@ def _resolve(
         force=_checked(data, response, options.force),
     )
     return resolved, design, notes + skipped + dropped
+
+
+def _noise_details(noise: Noise, clean: Fit) -> Tree:
+    design, evidence = noise.design, noise.evidence
+    piled = {pile.side: units_of(pile.rows) for pile in noise.piles}
+    return {
+        "driver": evidence and evidence.driver.name,
+        "p_value": evidence and noise.p_value,
+        "deviations": np.where(design.complete, clean.deviation * design.spread, np.nan),
+        "floor": piled.get(-1, []),
+        "ceiling": piled.get(1, []),
+    }
+
+
+def _noise_picture(
+    data: Dataset, options: RegressionOptions, noise: Noise, outlying: BoolArray
+) -> Tree:
+    fitted = least_squares(noise.design, noise.design.eligible & ~outlying).fitted
+    return {
+        "fitted": fitted,
+        "residuals": stored(noise)["completed"] - fitted,
+        "piles": pile_sentences(data, str(options.response), noise),
+        "evidence": noise_evidence(data, noise, options.noise),
+        "is_given": options.noise != "auto",
+    }
+
+
+def _offers(noise: Noise, has_outliers: bool) -> dict[str, Tree]:
+    is_in_doubt = has_outliers and not noise.varies and noise.may_vary
+    return {"Let the spread vary": {"noise": "varying"}} if is_in_doubt else {}
 
 
 def _checked(data: Dataset, response: str, names: tuple[str, ...]) -> tuple[str, ...]:

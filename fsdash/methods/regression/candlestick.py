@@ -15,6 +15,7 @@ from fsdash.methods.regression.design import (
     redundancy_note,
     result_design,
 )
+from fsdash.methods.regression.noise import as_searched
 from fsdash.methods.result import Result
 from fsdash.models.regression.comparison import STARS, Candle, compare
 from fsdash.models.regression.design import Design, Term, make_design
@@ -36,9 +37,10 @@ def candlestick(data: Dataset, result: Result, progress: Progress) -> Tree:
     names = [name for name in data.columns if name in needed or name in others]
     terms = [column_term(data, name, current.eligible) for name in names]
     excluded = unit_mask(data, options["exclude"]) | ~current.complete
+    excluded |= current.eligible & ~result.extras["noise"]["eligible"]
     design, more = candidate_design(terms, needed, current.response, excluded, data.labels)
     return compare_models(
-        design,
+        as_searched(design, result),
         forced=options["force"],
         current=options["predictors"],
         options_for=lambda chosen: {"predictors": chosen} if chosen else None,

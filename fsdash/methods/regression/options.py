@@ -10,7 +10,7 @@ from fsdash.methods.options import (
     seed_option,
     transform_option,
 )
-from fsdash.options import option
+from fsdash.options import choice, option
 
 _ANY_COLUMNS = columns(text_too=True, empty="all")
 
@@ -24,6 +24,12 @@ class RegressionOptions:
         (), _ANY_COLUMNS, "Predictors", "the columns that explain it; by default all the others"
     )
     transform: str | float = transform_option("none")
+    noise: str = option(
+        "auto",
+        choice("auto", "steady", "censored", "varying"),
+        "Noise",
+        "steady; censored at a floor or ceiling; varying with a predictor or the fit; or auto",
+    )
     candidates: tuple[str, ...] = option(
         (),
         _ANY_COLUMNS,

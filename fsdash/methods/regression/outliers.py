@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from fsdash.arrays import BoolArray, FloatArray, IntArray, units_of
-from fsdash.models.regression.design import Design
+from fsdash.models.regression.design import Design, rounding_widths
 from fsdash.models.regression.search import regression_steps, search
 from fsdash.models.regression.start import robust_start
 from fsdash.progress import Progress, part, silent
@@ -145,7 +145,8 @@ def _may_be_ties(design: Design, outcome: Outcome) -> bool:
 
 def _untie(design: Design, rng: np.random.Generator) -> tuple[Remedy, Design] | None:
     """The same data without many ties, or None if they have few."""
-    responses, n = len(np.unique(design.response[design.eligible])), design.n
+    searched = np.round(design.columns[-1] * design.spread, 9)  # a censored response has no ties
+    responses, n = len(np.unique(searched[design.eligible])), design.n
     if responses > _DISTINCT * n:
         return None
     units = np.flatnonzero(design.eligible)
@@ -160,10 +161,7 @@ def _untie(design: Design, rng: np.random.Generator) -> tuple[Remedy, Design] | 
 def _spread_ties(design: Design, rng: np.random.Generator) -> Design:
     """Blur the responses with normal noise, just enough to fill the gaps between their values."""
     columns = design.columns.copy()
-    values, which = np.unique(columns[-1, design.eligible], return_inverse=True)
-    gaps = np.diff(values, prepend=-np.inf, append=np.inf)
-    widths = np.minimum(gaps[:-1], gaps[1:])[which]
-    widths = np.minimum(widths, 2 * np.median(widths))
+    widths = rounding_widths(design)[design.eligible]
     columns[-1, design.eligible] += widths * rng.normal(0, _BLUR, design.n)
     return replace(design, columns=columns)
 

@@ -8,10 +8,12 @@ from scipy import special
 from fsdash.intake import Dataset
 from fsdash.methods.options import power_of
 from fsdash.methods.regression.design import response_name
+from fsdash.methods.regression.noise import Noise
+from fsdash.methods.regression.noise_words import noise_sentences
 from fsdash.methods.regression.options import RegressionOptions
 from fsdash.methods.regression.outliers import Finding, are_opposed
 from fsdash.methods.result import Event
-from fsdash.methods.sentences import coarse_steps, misfits
+from fsdash.methods.sentences import coarse_steps, copies_note, misfits
 from fsdash.models.regression.design import Design, Fit
 from fsdash.wording import amount, counted, listing, name_rows, signed
 
@@ -22,26 +24,29 @@ _MOVED = 0.1  # of a coefficient, and at least its standard error
 def verdict(
     data: Dataset,
     options: RegressionOptions,
-    design: Design,
+    noise: Noise,
     finding: Finding,
     events: list[Event],
     whole: Fit,
     clean: Fit,
 ) -> list[str]:
     response = response_name(str(options.response), power_of(options.transform))
-    terms = options.predictors
+    design, terms = noise.design, options.predictors
     predictors = listing(terms) if len(terms) <= 4 else counted(len(terms), "predictor")
     model = f"the regression of {response} on {predictors}"
     outliers, exact, n = finding.outcome.outliers, finding.outcome.exact, design.n
     doubt = [_dependence(finding)] if _is_in_doubt(finding) else []
+    allowed = noise_sentences(data, str(options.response), noise, bool(outliers))
     if not outliers:
         quality = "is exact" if exact == n else f"explains {_percent(whole)} of the variation"
+        quality += "" if noise.name == "steady" or exact == n else ", once that is allowed for"
         headline = f"No outliers among the {n:,} observations."
-        return [headline, *doubt, f"T{model[1:]} {quality}."]
+        return [headline, *doubt, *allowed, f"T{model[1:]} {quality}."]
     sentences = [
         misfits(data.labels, outliers, n, "observations"),
         *doubt,
         _direction(events, data, model),
+        *allowed,
     ]
     if exact == n - len(outliers):
         sentences.append("The others fit it exactly.")
@@ -69,10 +74,7 @@ def finding_notes(design: Design, finding: Finding) -> list[str]:
             "values can. The test for outliers starts later, once the others outweigh them."
         )
     if finding.remedy == "copies":
-        notes.append(
-            f"{design.n - outcome.path.steps[-1]:,} rows are exact copies of earlier ones, which "
-            "raises false alarms. The search took each row once; copies share its verdict."
-        )
+        notes.append(copies_note(design.n - int(outcome.path.steps[-1])))
     if finding.remedy == "rounding":
         notes.append(
             "The response takes few different values, which can raise false alarms. For the "

@@ -4,13 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fsdash.arrays import BoolArray, FloatArray
+from fsdash.arrays import BoolArray, FloatArray, IntArray
 from fsdash.models.multivariate.normal import fit_normal
 from fsdash.models.multivariate.start import central_start
 
 _MAD_TO_SD = 1.4826
 _DEPENDENT = 1e-5  # the share of a column's length that the columns before it leave
 _HEAVY_TIES = 0.25  # the share of rows at a column's commonest value
+_BEYOND_CHANCE = 10  # times the equal pairs of rows that independent columns would give
 _TRIMMED = 0.1
 _CLEAR_GAIN = 2.0  # in log-likelihood
 
@@ -62,6 +63,20 @@ def spread_ties(values: FloatArray, rng: np.random.Generator) -> tuple[FloatArra
             moved[:, j] += np.median(np.diff(levels)) * rng.uniform(-0.5, 0.5, len(column))
             is_spread[j] = True
     return moved, is_spread
+
+
+def originals(values: FloatArray, fewest: int) -> IntArray:
+    """For each row the index of the first like it, if repeats are too many to be coincidences.
+
+    Otherwise, or if under `fewest` rows differ, each row stands for itself.
+    """
+    distinct, first, which, counts = np.unique(
+        values, axis=0, return_index=True, return_inverse=True, return_counts=True
+    )
+    shares = (np.unique(column, return_counts=True)[1] / len(distinct) for column in distinct.T)
+    by_chance = len(values) * (len(values) - 1) * np.prod([share @ share for share in shares])
+    are_copies = counts @ (counts - 1) > _BEYOND_CHANCE * by_chance and len(distinct) >= fewest
+    return first[which] if are_copies else np.arange(len(values))
 
 
 def prefers_logs(values: FloatArray, differenced: bool) -> bool:

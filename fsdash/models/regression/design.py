@@ -9,6 +9,8 @@ import numpy as np
 from fsdash.arrays import BoolArray, FloatArray
 from fsdash.models.regression.factor import NEGLIGIBLE, factorise
 
+NORMAL_MAD = 0.6745
+TRIMMED = 3.3  # standard deviations, beyond which a unit takes no part in a model of the noise
 _REDUNDANT = 1e-13  # the mean square that the columns before it leave of a scaled column
 _LARGEST = 1e30  # so that no square overflows
 
@@ -30,6 +32,7 @@ class Design:
     scale: FloatArray  # (p + 1,)
     complete: BoolArray  # (n,) no value is missing
     eligible: BoolArray  # (n,) complete, and not left out by the user
+    spread: FloatArray  # (n,) relative standard deviations, by which the columns were divided
     redundant: tuple[str, ...] = ()  # the labels of the columns that were dropped
 
     @property
@@ -52,6 +55,15 @@ class Design:
         found = scaled * self.scale[-1] / self.scale[:-1]
         found[..., 0] += self.centre[-1] - found @ self.centre[:-1]
         return found
+
+    def standard_errors(self, root: FloatArray) -> FloatArray:
+        """Of those coefficients, where root root' is the covariance of the scaled ones."""
+        errors = self.coefficients(root.T) - self.coefficients(np.zeros(self.p))
+        return np.hypot.reduce(errors, axis=0)
+
+    def weighted(self, spread: FloatArray) -> "Design":
+        """The design on which least squares allows for these standard deviations."""
+        return replace(self, columns=self.columns * (self.spread / spread), spread=spread)
 
 
 class Fit(NamedTuple):
@@ -76,7 +88,9 @@ def make_design(terms: Sequence[Term], response: FloatArray, excluded: BoolArray
         raw /= scale[:, None]
     raw[:, ~complete] = 0
     np.clip(raw, -_LARGEST, _LARGEST, out=raw)
-    design = Design(tuple(terms), response, raw, centre, scale, complete, eligible)
+    design = Design(
+        tuple(terms), response, raw, centre, scale, complete, eligible, np.ones(len(response))
+    )
     return _without_redundant(design)
 
 
@@ -88,6 +102,15 @@ def centre_and_scale(values: FloatArray) -> tuple[float, float]:
     gaps = np.abs(values - centre)
     spread = np.median(gaps[gaps > 0]) if gaps.any() else 1.0
     return centre, max(float(spread), 1e-5 * abs(centre))  # so that rounding stays negligible
+
+
+def rounding_widths(design: Design) -> FloatArray:
+    """The gap from each response to the nearest other value, on the scale of the columns."""
+    values, which = np.unique(design.response[design.eligible], return_inverse=True)
+    gaps = np.diff(values, prepend=-np.inf, append=np.inf) / design.scale[-1]
+    nearest, widths = np.minimum(gaps[:-1], gaps[1:]), np.zeros(len(design.response))
+    widths[design.eligible] = np.minimum(nearest, 2 * np.median(nearest[which]))[which]
+    return widths / design.spread
 
 
 def least_squares(design: Design, subset: BoolArray) -> Fit:
@@ -105,12 +128,12 @@ def least_squares(design: Design, subset: BoolArray) -> Fit:
     without = (squares - subset * residual**2 / spread) / np.maximum(degrees - subset, 1)
     deletion = residual / np.sqrt(np.maximum(without, NEGLIGIBLE**2) * spread)
     deviation = np.sqrt(squares / degrees)
-    errors = design.coefficients(root.T) - design.coefficients(np.zeros(p))
+    fitted = scaled @ columns[:p] * design.spread * unit + design.centre[-1]
     total = squares + left[1:] @ triangle[1:p, p] ** 2
     return Fit(
         coefficients=design.coefficients(scaled),
-        standard_errors=deviation * np.hypot.reduce(errors, axis=0),
-        fitted=np.where(design.complete, scaled @ columns[:p] * unit + design.centre[-1], np.nan),
+        standard_errors=deviation * design.standard_errors(root),
+        fitted=np.where(design.complete, fitted, np.nan),
         deletion=np.where(design.complete, deletion, np.nan),
         deviation=float(deviation * unit),
         explained=float(1 - squares / total) if total else 1.0,

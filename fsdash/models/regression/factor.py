@@ -164,7 +164,7 @@ def solve(
         coefficients[j] = total
     constant = coefficients[0]
     for i in range(len(residual)):
-        residual[i] = columns[last, i] - constant  # the first column is all ones
+        residual[i] = columns[last, i] - constant * columns[0, i]
     for j in range(1, last - 1, 2):  # two columns a pass halves the traffic
         first, second = coefficients[j], coefficients[j + 1]
         for i in range(len(residual)):

@@ -27,7 +27,7 @@ def screen_models(
     blocks = [np.array(design.rows([term])) - 1 for term in range(len(design.terms))]
     priority: dict[Model, float] = {}
     for subset in subsets:
-        products = _correlations(design.columns[1:, subset])
+        products = _correlations(design.columns[:, subset])
         squares = _beam_search(products, blocks, forced)
         for model, place in _places(squares, blocks, design.p, int(subset.sum())).items():
             priority[model] = min(place, priority.get(model, np.inf))
@@ -35,7 +35,9 @@ def screen_models(
 
 
 def _correlations(columns: FloatArray) -> FloatArray:
-    centred = columns - columns.mean(1, keepdims=True)
+    """Given the first column, the intercept's."""
+    first, rest = columns[0], columns[1:]
+    centred = rest - np.outer(rest @ first / (first @ first), first)
     products = centred @ centred.T
     norms = np.sqrt(np.maximum(np.diag(products), _RIDGE))
     return products / np.outer(norms, norms) + _RIDGE * np.eye(len(norms))

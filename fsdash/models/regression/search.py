@@ -55,7 +55,7 @@ def search(
     keep_residuals: bool = False,
     progress: Progress = silent,
 ) -> SearchPath:
-    """Search the regression of the last of the (p + 1, n) columns on the others; ones come first.
+    """Search the regression of the last of the (p + 1, n) columns on the others, intercept first.
 
     The parameters are the coefficients "0", "1", ..., then "variance" and "explained" (R²), on
     the scale of the columns, as are the raw residuals. `min_outside` is the minimum deletion

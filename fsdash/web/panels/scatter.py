@@ -36,9 +36,9 @@ def draw(scene: Scene) -> Drawing:
     layout, subplots = facets([""] * len(names), columns, gap=(16, 40))
     layers, fitted = [], scene.path.last_entry > 0
     for k, (name, axes) in enumerate(zip(names, subplots, strict=True)):
-        x, levels = _positions(scene.data.frame[name])
+        x, levels = positions(scene.data.frame[name])
         across, up = axis_keys(axes)
-        layout[across] |= axis(shorten(name, _ROW_LETTERS // columns), **_ticks(levels, columns))
+        layout[across] |= axis(shorten(name, _ROW_LETTERS // columns), **ticks(levels, columns))
         layout[up] |= {"showticklabels": k % columns == 0} | ({"matches": "y"} if k else {})
         marks: Tree = {"size": 1.5 if len(y) * len(names) > 600 else 2.5, "axes": axes}
         layers.append(
@@ -52,7 +52,7 @@ def draw(scene: Scene) -> Drawing:
     return Drawing([], layout, layers, controls=controls, height=height)
 
 
-def _positions(column: pd.Series) -> tuple[FloatArray, list[str]]:
+def positions(column: pd.Series) -> tuple[FloatArray, list[str]]:
     """Numbers as they are; texts as 0, 1, ..., spread a little so that points show."""
     if column.dtype == np.float64:
         return column.to_numpy(), []
@@ -61,7 +61,7 @@ def _positions(column: pd.Series) -> tuple[FloatArray, list[str]]:
     return np.where(codes < 0, np.nan, codes + jitter), list(levels)
 
 
-def _ticks(levels: list[str], columns: int) -> Tree:
+def ticks(levels: list[str], columns: int) -> Tree:
     if not levels:
         return {"tickangle": 0}
     shown = range(0, len(levels), -(-len(levels) // _MOST_TICKS))
