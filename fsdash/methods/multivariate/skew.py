@@ -34,6 +34,7 @@ from fsdash.search.starts import sample_units
 from fsdash.wording import quoted
 
 _MOST_ROUNDS = 3
+_MOST = 0.95  # of the rows
 _MOST_FANS = 12
 _STEPS, _TESTED_STEPS = 200, 60
 
@@ -76,8 +77,9 @@ def suited_powers(
     if np.array_equal(first, present):
         return present
     # The search has cut off a tail, so the rows that are left understate the skew.
+    # The first start that leaves few outliers wins: the very fewest would reward hiding them.
     starts = logs, first, likeliest_powers(family, np.ones(len(rows), np.bool_))
-    return max(map(settled, starts), key=lambda powers: clean_under(*powers).sum())
+    return max(map(settled, starts), key=lambda powers: min(clean_under(*powers).mean(), _MOST))
 
 
 def _core(standard: FloatArray, clean: BoolArray) -> BoolArray:
