@@ -6,7 +6,6 @@
 window.fsdash = { layers: {} };
 
 (() => {
-  const ARRAYS = { uint8: Uint8Array, int32: Int32Array, float32: Float32Array, float64: Float64Array };
   const listeners = {};
   let colors = {};
 
@@ -78,19 +77,6 @@ window.fsdash = { layers: {} };
       for (const part of [button, menu]) part.addEventListener("keydown", onKey);
       menu.addEventListener("focusout", ({ relatedTarget: next }) => next && next !== button && !menu.contains(next) && menu.hidePopover());
       return [button, menu];
-    },
-
-    /** Turn the arrays that `drawing.typed` wrote, at the top of an object, into typed arrays. */
-    decode(object) {
-      const typed = ({ $array, data }) => {
-        if (Uint8Array.fromBase64) return new ARRAYS[$array](Uint8Array.fromBase64(data).buffer);
-        const text = atob(data);
-        const bytes = new Uint8Array(text.length);
-        for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-        return new ARRAYS[$array](bytes.buffer);
-      };
-      const entries = Object.entries(object).map(([key, value]) => [key, value?.$array ? typed(value) : value]);
-      return Object.fromEntries(entries);
     },
 
     /** A colour, with "var(--name)" resolved for the current theme. */

@@ -151,6 +151,10 @@ class Dashboard:
         """Where a data point is within a panel's figure, by Plotly's own axes."""
         return self.panel(name).locator(".graph").evaluate(_TO_PIXELS, [x, y, axes])
 
+    def range(self, name, axis="xaxis"):
+        graph = self.panel(name).locator(".graph")
+        return graph.evaluate("(graph, axis) => graph._fullLayout[axis].range", axis)
+
     def at(self, name, x, y, axes=("x", "y")):
         """Where a data point is on the screen, once its panel is scrolled into view."""
         box = self._in_view(self.panel(name).locator(".graph"))

@@ -45,7 +45,7 @@
     };
     const buttons = Object.entries(TOOLS).map(([value, label]) => button(label, () => pick(value), { value }));
     pick(board.tool);
-    const unzoom = () => shown.forEach(({ plot, drawing }) => drawing?.layout && plot.show(drawing));
+    const unzoom = () => (fsdash.zoom.set(null), shown.forEach(({ plot, drawing }) => drawing?.layout && plot.reset()));
     return el("div.tools", { role: "group", "aria-label": "Dragging in a plot" }, buttons, button("Reset zoom", unzoom));
   }
 
@@ -89,7 +89,10 @@
       }
       cards.clear();
       shown = [];
+      fsdash.zoom.set(null);
     },
+
+    showsTime: () => shown.some((card) => card.showsTime),
 
     showReport({ analysis, drawings, state }) {
       for (const tab of analysis.tabs) tab.panels = tab.panels.filter(({ name }) => drawings[name]);
@@ -139,6 +142,7 @@
 
   const paint = perFrame((card) => card.paint());
   for (const change of ["selection", "groups", "step"]) fsdash.on(change, paint);
+  fsdash.on("zoom", perFrame((card) => card.followZoom()));
   fsdash.on("hover", perFrame((card) => card.paintPointer()));
   fsdash.on("selection", () => parts?.root.classList.toggle("has-selection", fsdash.selection.units.length > 0));
   fsdash.on("theme", () => shown.forEach(refresh));
@@ -162,7 +166,10 @@
     const [key, isCommand] = [event.key.toLowerCase(), event.ctrlKey || event.metaKey];
     if (key === "escape") {
       if (board.enlarged) board.enlarge(null);
-      else fsdash.selection.set([]);
+      else {
+        fsdash.selection.set([]);
+        if (fsdash.zoom.isOnEvent) fsdash.zoom.set(null);
+      }
     } else if (key === "z" && isCommand && !event.shiftKey) {
       event.preventDefault();
       fsdash.history.undo();

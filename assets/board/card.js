@@ -10,12 +10,13 @@
       this.saveButton = iconButton("save", "Save as image", () => this.saveImage());
       this.saveButton.hidden = true;
       this.enlargeButton = iconButton("enlarge", "Enlarge", () => fsdash.board.enlarge(fsdash.board.enlarged === this ? null : this));
+      const unzoom = button("Show all", () => fsdash.zoom.set(null), { class: "button unzoom", title: "Undo the zoom in time" });
       this.slots = Object.fromEntries(["controls", "status", "text", "figure", "tables"].map((name) => [name, el(`div.${name}`)]));
       const { controls, ...body } = this.slots;
       this.root = el(
         `section.card${panel.wide ? ".wide" : ""}${panel.roomy ? ".roomy" : ""}`,
         { "data-panel": panel.name, "aria-label": panel.title },
-        el("div.card-head", {}, el("h2", {}, panel.title), el("p.hint", {}, panel.hint), this.saveButton, this.enlargeButton),
+        el("div.card-head", {}, el("h2", {}, panel.title), el("p.hint", {}, panel.hint), unzoom, this.saveButton, this.enlargeButton),
         Object.values(body),
         controls,
       );
@@ -91,7 +92,19 @@
         else tables.removeAttribute("tabindex");
         refocus(this.enlargeButton);
       }
+      await this.followZoom();
       this.paint();
+    }
+
+    get showsTime() {
+      return Boolean(this.drawing?.layout?.xaxis?.isTime);
+    }
+
+    async followZoom() {
+      const refocus = fsdash.holdFocus(this.root);
+      this.root.classList.toggle("zoomed", this.showsTime && Boolean(fsdash.zoom.window));
+      refocus(this.plot?.root);
+      if (this.drawing.layout) await this.plot.followZoom();
     }
 
     showControls({ controls, actions }) {

@@ -13,9 +13,12 @@
     tip.style.transform = `translate(${left}px, ${Math.min(y + 14, innerHeight - tip.offsetHeight - 4)}px)`;
   };
 
-  /** Select a mark's units, and show what it stands for, such as a model. */
+  /** Select a mark's units, and show what it stands for, such as a model or an event. */
   fsdash.choose = (mark, mode) => {
-    fsdash.selection.apply(mark.units, mode);
+    fsdash.history.together(() => {
+      fsdash.selection.apply(mark.units, mode);
+      if (mode === "replace") fsdash.zoom.toEvent(mark.window);
+    });
     if (mark.settings) fsdash.board.changeSettings(mark.settings);
   };
 
@@ -30,7 +33,9 @@
     };
     const nearest = (at) => {
       const marks = plot.layersAt(at, 4).map((layer) => layer.nearest(...at));
-      return marks.filter((mark) => mark?.distance <= REACH).sort((a, b) => a.distance - b.distance)[0];
+      const near = marks.filter((mark) => mark?.distance <= REACH).sort((a, b) => a.distance - b.distance);
+      // A point of an event is a mark of that event too.
+      return near[0] && { ...near[0], window: near.find(({ units, window }) => window && units.includes(near[0].units[0]))?.window };
     };
     const stopHovering = () => (hover.set([]), fsdash.tooltip(null));
 
@@ -81,6 +86,6 @@
     root.addEventListener("pointerup", endBrush);
     root.addEventListener("pointercancel", endBrush);
     root.addEventListener("pointerleave", stopHovering);
-    root.addEventListener("dblclick", () => plot.show(plot.drawing));
+    root.addEventListener("dblclick", () => plot.reset());
   };
 })();

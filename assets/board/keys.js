@@ -17,7 +17,7 @@
   /** The marks that each stand for many units: events, models, and the peaks of random starts. */
   function wholes({ layers }) {
     const boxes = layers.filter((layer) => layer.members).flatMap((layer) =>
-      layer.places().map((box, i) => ({ box, units: layer.members[i], tip: layer.tips[i], settings: layer.settings[i] })),
+      layer.places().map((box, i) => ({ box, units: layer.members[i], tip: layer.tips[i], settings: layer.settings[i], window: layer.windows[i] })),
     );
     const peaks = layers.flatMap(({ peaks = [] }) => peaks.map(([, units], i) => ({ units, tip: `Peak ${i + 1}\n${units.length} units` })));
     return [...boxes, ...peaks];
@@ -71,7 +71,7 @@
       }
       if (ZOOMS[key]) moveAxes(plot, "xy", ZOOMS[key], 0);
       else if (PANS[key] && event.altKey) moveAxes(plot, PANS[key][0], 1, PANS[key][1]);
-      else if (key === "0") plot.show(plot.drawing);
+      else if (key === "0") plot.reset();
       else return plot.layers.length > 0 && (moveToUnit(event) || moveToWhole(event));
       point({});
       return true;

@@ -4,7 +4,7 @@
 // the plot sets `frame`: the subplot's left, top, width and height in pixels, with px(x), py(y)
 // from data to pixels and x(px), y(py) back. Drawing is clipped to the frame.
 // The keyboard reaches marks that stand for many units through a layer's `members`, `places()`,
-// `tips` and `settings`, or its `peaks`.
+// `tips`, `settings` and `windows`, or its `peaks`.
 fsdash.Layer = class {
   constructor(fields) {
     Object.assign(this, fields);
@@ -16,15 +16,18 @@ fsdash.Layer = class {
   /** Draw a set of units: `{ units, mask, color, role }`; role is selection, group or hover. */
   paint(context, set) {}
 
-  /** Show the slider's step: `{ m, outside }`. */
+  /** Show the slider's step: `{ m, row, outside }`. A layer that `followsStep` is also drawn anew. */
   showStep(context, step) {}
+
+  /** Draw what must not fade while there is a selection, such as names. */
+  annotate(context) {}
 
   /** The units under a brush; see shape.js. */
   inside(shape) {
     return [];
   }
 
-  /** The mark nearest a pixel, as `{ distance, units, tip, settings }`, or null. */
+  /** The mark nearest a pixel, as `{ distance, units, tip, settings, window }`, or null. */
   nearest(px, py) {
     return null;
   }
@@ -34,6 +37,7 @@ fsdash.Layer = class {
     context.fillStyle = color;
     if (places.length > 400) {
       const half = Math.min(radius, 2);
+      if (places.length > 3000 && context.globalAlpha === 1) return this.squares(context, places, color, half);
       for (const [x, y] of places) context.fillRect(x - half, y - half, 2 * half, 2 * half);
       return;
     }
@@ -49,6 +53,33 @@ fsdash.Layer = class {
       context.fill();
       if (places.length <= 40 && radius > 3) context.stroke();
     }
+  }
+
+  /** Squares by the thousand, which the canvas would take a microsecond each over. */
+  squares(context, places, color, half) {
+    const { left, top } = this.frame;
+    this.raster(context, color, (put, width, height, scale) => {
+      const side = Math.round(2 * half * scale);
+      for (const place of places) {
+        const [x, y] = [Math.round((place[0] - left - half) * scale), Math.round((place[1] - top - half) * scale)];
+        for (let row = Math.max(y, 0); row < y + side && row < height; row++) {
+          for (let column = Math.max(x, 0); column < x + side && column < width; column++) put(column, row, 255);
+        }
+      }
+    });
+  }
+
+  /** One line of text on a patch of paper, by its top left corner. */
+  write(context, text, x, y, color) {
+    context.fillStyle = fsdash.color("var(--paper)");
+    context.fillRect(x - 1, y, this.widthOf(context, text) + 2, 14);
+    context.fillStyle = fsdash.color(color);
+    context.fillText(text, x, y + 11);
+  }
+
+  widthOf(context, text) {
+    Object.assign(context, { font: "11px Inter, system-ui, sans-serif", globalAlpha: 1 });
+    return context.measureText(text).width;
   }
 
   /** A vertical line at a step, for layers whose x axis is m. */

@@ -82,7 +82,12 @@
     async show(drawing) {
       this.drawing = drawing;
       this.layers = [];
-      const { traces, layout: { facets, ...layout } } = drawing;
+      const { layout: { facets, ...layout } } = drawing;
+      this.timeline = new fsdash.Timeline(drawing);
+      this.window = fsdash.zoom.window;
+      const { curves, times, heights } = this.timeline.view(this.window);
+      const traces = themed(drawing.traces);
+      for (const { index, x, y } of curves) Object.assign(traces[index], { x, y });
       const titled = (letter) => Object.keys(layout).some((key) => key.startsWith(`${letter}axis`) && layout[key].title?.text);
       const showlegend = traces.some((trace) => trace.showlegend);
       const margin = { l: titled("y") ? 54 : 42, r: 10, t: showlegend ? 20 : 9, b: titled("x") ? 34 : 20, autoexpand: false, ...layout.margin };
@@ -90,16 +95,45 @@
       this.root.classList.toggle("crowded", facets?.count > 6);
       const hovermode = drawing.layers.length ? false : "x unified";
       const full = themed({ showlegend, hovermode, ...layout, margin, template: TEMPLATE, dragmode: "zoom" });
-      for (const [path, value] of [...Object.entries(this.fitting()), ...exponents(full)]) {
+      const put = ([path, value]) => {
         const [key, part] = path.split(".");
-        if (part) full[key][part] = value;
-        else full[key] = value;
-      }
-      await Plotly.react(this.graph, themed(traces), full, CONFIG);
+        full[key] = part ? { ...full[key], [part]: value } : value;
+      };
+      Object.entries({ ...this.fitting(), ...times, ...heights }).forEach(put);
+      exponents(full).forEach(put);
+      await Plotly.react(this.graph, traces, full, CONFIG);
       if (drawing !== this.drawing) return;
       this.layers = drawing.layers.map((fields) => new fsdash.layers[fields.kind](fsdash.decode(fields)));
       this.graph.removeAllListeners("plotly_relayout");
-      this.graph.on("plotly_relayout", () => this.redraw());
+      this.graph.on("plotly_relayout", (changes) => (this.shareZoom(changes), this.redraw()));
+      this.redraw();
+    }
+
+    /** Undo this plot's zoom, and with it the zoom in time if it follows that. */
+    reset() {
+      if (this.timeline.axis) fsdash.zoom.set(null);
+      return this.show(this.drawing);
+    }
+
+    /** If the user moved a time axis here, every other follows. */
+    shareZoom(changes) {
+      const isMoved = (key) => Object.keys(changes).some((path) => path.startsWith(`${key}.range`));
+      const axis = this.graph._fullLayout[this.timeline.keys.find(isMoved)];
+      if (!axis) return;
+      this.keepsHeights = Object.keys(changes).some((path) => /^yaxis\d*\.range/.test(path));
+      this.window = undefined; // even if the window stays, the axis must return to it
+      fsdash.zoom.set(this.timeline.windowOf(axis.range.map((end) => axis.r2l(end))));
+      this.followZoom();
+    }
+
+    async followZoom() {
+      if (!this.timeline.axis || this.window === fsdash.zoom.window) return;
+      this.window = fsdash.zoom.window;
+      const { curves, times, heights } = this.timeline.view(this.window);
+      const ranges = { ...times, ...(this.keepsHeights && this.window ? {} : heights) };
+      this.keepsHeights = false;
+      const [x, y, indices] = ["x", "y", "index"].map((key) => curves.map((curve) => curve[key]));
+      await Plotly.update(this.graph, curves.length ? { x, y } : {}, ranges, indices);
       this.redraw();
     }
 
@@ -134,18 +168,25 @@
         canvas.height = Math.round(layout.height * devicePixelRatio);
         Object.assign(canvas.style, { width: `${layout.width}px`, height: `${layout.height}px` });
       }
-      this.onCanvas("base", (layer, context) => layer.draw(context));
+      this.drawBase();
       this.paint();
       this.paintPointer();
     }
 
+    drawBase() {
+      this.step = fsdash.units.step;
+      this.onCanvas("base", (layer, context) => layer.draw(context));
+    }
+
     paint() {
+      if (this.step !== fsdash.units.step && this.layers.some((layer) => layer.followsStep)) this.drawBase();
       const { units, mask, maskOf } = fsdash.selection;
       const sets = fsdash.groups.all.map((group) => ({ ...group, mask: maskOf(group.units), role: "group" }));
       if (units.length) sets.push({ units, mask, color: color("var(--select)"), role: "selection" });
       this.onCanvas("marks", (layer, context) => {
         if (fsdash.units.step) layer.showStep(context, fsdash.units.step);
         for (const set of sets) layer.paint(context, set);
+        layer.annotate(context);
       });
     }
 

@@ -6,16 +6,16 @@
   const isNumeric = (cell) => typeof cell === "number" || /^[-+−]?[\d.,]+(e[-+]?\d+)?%?$/.test(cell);
   const numericColumn = (table, k) => k > 0 && isNumeric(table.rows.find((row) => row[k] != null && row[k] !== "")?.[k]);
 
-  /** Gestures and highlights for elements with a `row-index`; `unitsAt(index)` gives their units. */
+  /** Gestures and highlights for elements with a `row-index`; `unitsAt(index)` gives their units, and `windows` where they zoom to. */
   class Rows {
-    constructor(root, unitsAt) {
+    constructor(root, unitsAt, windows = []) {
       Object.assign(this, { root, unitsAt });
       const { selection } = fsdash;
       const indexAt = (event) => Number(event.target.closest?.("[row-index]")?.getAttribute("row-index") ?? NaN);
       let drag = null;
       let shiftedFrom = NaN; // the row where a key was pressed with Shift, until the focus has moved
       const between = (a, b) => Array.from({ length: Math.abs(a - b) + 1 }, (_, k) => unitsAt(Math.min(a, b) + k)).flat();
-      const extend = (index) => selection.preview(between(drag.index, index), drag.mode);
+      const extend = (index) => selection.preview(between(drag.index, (drag.last = index)), drag.mode);
       root.addEventListener("pointerdown", (event) => {
         const index = indexAt(event);
         if (event.button !== 0 || Number.isNaN(index)) return;
@@ -25,7 +25,8 @@
         for (const type of ["pointerup", "pointercancel"]) {
           const end = () => {
             if (type === "pointercancel") selection.preview([], "add");
-            selection.commit();
+            const isClick = type === "pointerup" && drag.last === drag.index && drag.mode === "replace";
+            fsdash.history.together(() => (selection.commit(), isClick && fsdash.zoom.toEvent(windows[index])));
             drag = null;
             over.abort();
           };
@@ -43,7 +44,8 @@
         shiftedFrom = event.shiftKey && /^(Arrow|Page|Home|End)/.test(event.key) ? index : NaN;
         if (Number.isNaN(index) || (event.key !== " " && event.key !== "Enter")) return;
         event.preventDefault();
-        selection.toggle(unitsAt(index));
+        if (event.key === "Enter" && windows[index]) fsdash.choose({ units: unitsAt(index), window: windows[index] }, selection.mode(event));
+        else selection.toggle(unitsAt(index));
       };
       root.addEventListener("keydown", onKey, true);
       root.addEventListener("focusin", (event) => {
@@ -105,7 +107,7 @@
     const size = { style: table.widest && `max-width: ${table.widest}px` };
     const root = el("table", size, caption && el("caption", {}, caption), el("colgroup", {}, columns), el("thead", {}, head), el("tbody", {}, rows));
     rove(root, rows.filter((row) => row.hasAttribute("row-index")));
-    return new Rows(root, (index) => table.members[index] ?? []);
+    return new Rows(root, (index) => table.members[index] ?? [], table.windows);
   };
 
   let grid;

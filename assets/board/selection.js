@@ -13,11 +13,12 @@
     return mask;
   };
 
+  const areSame = (units, others) => units.length === others.length && units.every((unit, i) => unit === others[i]);
+
   function show(mask) {
     const units = [];
     for (let unit = 1; unit <= count; unit++) if (mask[unit]) units.push(unit);
-    const old = selection.units;
-    if (units.length === old.length && units.every((unit, i) => unit === old[i])) return;
+    if (areSame(units, selection.units)) return;
     Object.assign(selection, { units, mask });
     fsdash.emit("selection");
   }
@@ -59,7 +60,7 @@
     /** End a gesture, as one step of the undo history. */
     commit() {
       const before = settled;
-      if (before.join() === selection.units.join()) return;
+      if (areSame(before, selection.units)) return;
       fsdash.history.push(() => settle(before));
       settle(selection.units);
     },
@@ -87,7 +88,7 @@
   fsdash.hover = {
     units: [],
     set(units) {
-      if (units.join() === this.units.join()) return;
+      if (areSame(units, this.units)) return;
       this.units = units;
       fsdash.emit("hover");
     },
@@ -117,6 +118,13 @@
     isEmpty: () => undoes.length === 0,
     push(undo) {
       if (undoes.push(undo) > MOST_UNDONE) undoes.shift();
+    },
+    /** Whatever this does is undone in one step. */
+    together(act) {
+      const last = undoes.at(-1);
+      act();
+      const steps = undoes.splice(undoes.lastIndexOf(last) + 1).reverse();
+      if (steps.length) undoes.push(() => steps.forEach((undo) => undo()));
     },
     undo: () => undoes.pop()?.(),
   };

@@ -8,7 +8,7 @@ fsdash.Shape = class {
   }
 
   static box([x0, y0], [x1, y1]) {
-    return new fsdash.Shape([[x0, y0], [x1, y0], [x1, y1], [x0, y1]]);
+    return Object.assign(new fsdash.Shape([[x0, y0], [x1, y0], [x1, y1], [x0, y1]]), { isBox: true });
   }
 
   /** Where the outline crosses a vertical line, from the top: inside lies between pairs. */
@@ -24,7 +24,7 @@ fsdash.Shape = class {
 
   contains(px, py) {
     if (!(px >= this.left && px <= this.right && py >= this.top && py <= this.bottom)) return false;
-    return this.crossings(Math.min(px, this.right - 1e-6)).filter((y) => y <= py).length % 2 === 1;
+    return this.isBox || this.crossings(Math.min(px, this.right - 1e-6)).filter((y) => y <= py).length % 2 === 1;
   }
 
   outline(context) {

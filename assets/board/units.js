@@ -2,8 +2,8 @@
 (() => {
   const units = (fsdash.units = {
     labels: [],
-    search: null, // { steps, members, lastEntry, entryOrder }
-    step: null, // { m, outside: units } while the slider is short of the last step
+    search: null, // { steps, members, residuals, lastEntry, entryOrder, earlierSteps, earlierUnits }
+    step: null, // { m, row, outside: a mask } while the slider is short of the last step
 
     load({ labels, search }) {
       Object.assign(units, { labels, search: search && fsdash.decode(search), step: null });
@@ -24,7 +24,7 @@
     setStep(row) {
       const { steps, lastEntry } = units.search;
       const outside = units.where((unit) => lastEntry[unit - 1] && !units.isMember(row, unit));
-      units.step = row < steps.length - 1 ? { m: steps[row], outside } : null;
+      units.step = row < steps.length - 1 ? { m: steps[row], row, outside: fsdash.selection.maskOf(outside) } : null;
       fsdash.emit("step");
     },
 

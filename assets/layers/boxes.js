@@ -31,6 +31,10 @@ fsdash.layers.boxes = class extends fsdash.Layer {
     );
     const i = distances.indexOf(Math.min(...distances));
     // A mark right under the pointer wins over the box that holds it.
-    return i < 0 ? null : { distance: distances[i] + 5, units: this.members[i], tip: this.tips[i], settings: this.settings[i] };
+    return i < 0 ? null : this.mark(i, distances[i] + 5);
+  }
+
+  mark(i, distance) {
+    return { distance, units: this.members[i], tip: this.tips[i], settings: this.settings[i], window: this.windows[i] };
   }
 };

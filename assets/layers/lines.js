@@ -1,9 +1,14 @@
-// One curve per unit along the search. `y` holds all units' values at each x in turn.
+// One curve per unit along the search. `y` holds all units' values at each x in turn, and is
+// by default the search's residuals.
 //
 // Stroking thousands of paths takes seconds without a GPU, so many curves are drawn by counting
 // how many cross each pixel, which costs one pass over the columns.
 fsdash.layers.lines = class extends fsdash.Layer {
   alongSteps = true;
+
+  constructor(fields) {
+    super({ y: fsdash.units.search?.residuals, ...fields });
+  }
 
   get count() {
     return this.y.length / this.x.length;
@@ -93,6 +98,23 @@ fsdash.layers.lines = class extends fsdash.Layer {
     }
   }
 
+  /** Of very many curves, those that reach a pixel at some step which no earlier one has. */
+  distinct(units) {
+    const { x, y, count, frame } = this;
+    const origin = frame.py(0) - frame.top;
+    const slope = frame.py(1) - frame.py(0);
+    const rows = Math.ceil(frame.height);
+    const [indices, isKept, isTaken] = [Int32Array.from(units), new Uint8Array(units.length), new Uint8Array(rows)];
+    for (let k = 0; k < x.length; k++) {
+      isTaken.fill(0);
+      for (let j = 0, start = k * count - 1; j < indices.length; j++) {
+        const place = origin + slope * y[start + indices[j]];
+        if (place >= 0 && place < rows && !isTaken[place | 0]) isKept[j] = isTaken[place | 0] = 1;
+      }
+    }
+    return units.filter((_, j) => isKept[j]);
+  }
+
   draw(context) {
     this.curves(context, this.all, fsdash.color("var(--crowd)"), 0.4, 1);
     this.curves(context, this.flagged, fsdash.color("var(--event)"), 0.85, 1.2);
@@ -101,7 +123,7 @@ fsdash.layers.lines = class extends fsdash.Layer {
   paint(context, { units, color, role }) {
     // A brush repaints within a frame, so a great crowd gives up some detail.
     const stride = Math.min(Math.ceil(units.length / 400), 3) * Math.round(Math.max(devicePixelRatio, 1));
-    this.curves(context, units, color, 0.9, role === "hover" ? 2 : 1.5, units.length > 400 ? stride : 1);
+    this.curves(context, units.length > 5000 ? this.distinct(units) : units, color, 0.9, role === "hover" ? 2 : 1.5, units.length > 400 ? stride : 1);
     const { px } = this.frame;
     const height = new Float32Array(1);
     const entries = (units.length > 300 ? [] : units).map((unit) => {
@@ -115,11 +137,27 @@ fsdash.layers.lines = class extends fsdash.Layer {
     this.stepLine(context, m);
   }
 
+  /** The curves that come between two heights, from one pixel column to another. */
+  reaching(from, to, top, bottom) {
+    const { x, y, all, count, frame } = this;
+    const [low, high] = [frame.y(bottom), frame.y(top)];
+    const sides = new Uint8Array(count); // 1: has been up to the bottom; 2: has been down to the top
+    for (const px of [from, to]) {
+      const heights = this.heights(px, all, new Float32Array(count));
+      for (let j = 0; j < count; j++) sides[j] |= (heights[j] <= bottom) | ((heights[j] >= top) << 1);
+    }
+    for (let k = fsdash.floorIndex(x, frame.x(from)) + 1; x[k] < frame.x(to); k++) {
+      for (let j = 0, start = k * count; j < count; j++) sides[j] |= (y[start + j] >= low) | ((y[start + j] <= high) << 1);
+    }
+    return all.filter((_, j) => sides[j] === 3);
+  }
+
   inside(shape) {
-    const { all } = this;
-    const hit = new Uint8Array(all.length);
     const [from, to] = [Math.max(shape.left, this.frame.px(this.x[0]) + 0.01), Math.min(shape.right, this.frame.px(this.x.at(-1))) - 0.01];
-    const columns = Math.ceil((to - from) / 2);
+    const all = from < to ? this.reaching(from, to, shape.top, shape.bottom) : [];
+    if (shape.isBox) return all;
+    const hit = new Uint8Array(all.length);
+    const columns = Math.ceil(Math.min((to - from) / 2, Math.max(3e6 / all.length, 20)));
     let previous = this.heights(from, all, new Float32Array(all.length));
     let current = new Float32Array(all.length);
     for (let column = 1; column <= columns; column++) {

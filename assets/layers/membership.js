@@ -43,11 +43,13 @@ fsdash.layers.membership = class extends fsdash.Layer {
 
   paint(context, { units, color }) {
     const start = this.frame.px(this.x[0]);
-    const places = units.filter((unit) => fsdash.units.search.lastEntry[unit - 1]).map((unit) => this.entryPlace(unit));
+    const { lastEntry } = fsdash.units.search;
+    const places = [];
+    for (const unit of units) if (lastEntry[unit - 1]) places.push(this.entryPlace(unit));
     const height = Math.max(this.rowHeight, 1);
     // Of rows that share a pixel, only the longest can be seen.
     const longest = new Map();
-    for (const [x, y] of places) longest.set(Math.round(y), Math.max(x, longest.get(Math.round(y)) ?? 0));
+    for (const place of places) if (!(longest.get(Math.round(place[1])) >= place[0])) longest.set(Math.round(place[1]), place[0]);
     Object.assign(context, { fillStyle: color, globalAlpha: 0.55 });
     for (const [y, x] of longest) context.fillRect(start, y - height / 2, x - start, height);
     context.globalAlpha = 1;

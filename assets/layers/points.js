@@ -4,14 +4,30 @@ fsdash.layers.points = class extends fsdash.Layer {
     return this.units ? this.units[i] : i + 1;
   }
 
-  /** The pixel places of the marks whose index passes a test. */
+  /** The pixel places of the marks in view whose index passes a test. */
   places(test) {
-    const { px, py } = this.frame;
+    const { px, left, width } = this.frame;
     const found = [];
     for (let i = 0; i < this.x.length; i++) {
-      if (test(i) && !Number.isNaN(this.x[i] + this.y[i])) found.push([px(this.x[i]), py(this.y[i]), i]);
+      if (!test(i) || Number.isNaN(this.y[i])) continue;
+      const x = px(this.x[i]);
+      if (x >= left - 8 && x <= left + width + 8) found.push([x, this.height(i), i]);
     }
     return found;
+  }
+
+  height(i) {
+    return this.frame.py(this.y[i]);
+  }
+
+  /** Of the stems in one column of pixels, only the longest up and down can be seen. */
+  longest(places, zero) {
+    const ends = [];
+    for (const place of places) {
+      const slot = 2 * Math.round(place[0] - this.frame.left + 8) + (place[1] < zero ? 1 : 0);
+      if (!ends[slot] || Math.abs(place[1] - zero) > Math.abs(ends[slot][1] - zero)) ends[slot] = place;
+    }
+    return ends.filter(Boolean);
   }
 
   marks(context, places, color, size) {
@@ -20,8 +36,9 @@ fsdash.layers.points = class extends fsdash.Layer {
     context.lineWidth = size > this.size ? 2 : 1.2;
     if (this.symbol === "stem") {
       const [zero, width] = [this.frame.py(0), context.lineWidth];
-      for (const [x, y] of places) context.fillRect(x - width / 2, zero, width, y - zero);
-      return this.dots(context, places, color, size * 0.7);
+      const seen = places.length > this.frame.width ? this.longest(places, zero) : places;
+      for (const [x, y] of seen) context.fillRect(x - width / 2, zero, width, y - zero);
+      return this.dots(context, seen === places ? places : [], color, size * 0.7);
     }
     for (const [x, y] of places) {
       context.beginPath();
@@ -38,8 +55,10 @@ fsdash.layers.points = class extends fsdash.Layer {
 
   draw(context) {
     if (this.quiet) return;
-    context.globalAlpha = this.x.length > 3000 ? 0.4 : 0.9;
-    this.marks(context, this.places(() => true), fsdash.color(this.color), this.size);
+    const places = this.places(() => true);
+    if (places.length > (this.most_shown ?? Infinity)) return;
+    context.globalAlpha = places.length > 3000 && this.symbol !== "stem" ? 0.4 : 0.9;
+    this.marks(context, places, fsdash.color(this.color), this.size);
   }
 
   paint(context, { mask, color, role }) {
@@ -49,12 +68,12 @@ fsdash.layers.points = class extends fsdash.Layer {
   }
 
   showStep(context, { outside }) {
-    const mask = fsdash.selection.maskOf(outside);
-    this.hollow(context, this.places((i) => mask[this.unit(i)]));
+    this.hollow(context, this.places((i) => outside[this.unit(i)]));
   }
 
   /** The mark of units that a fit leaves out. */
   hollow(context, places) {
+    if (places.length > 3000) return this.dots(context, places, fsdash.color("var(--member)"), 1); // rings would merge
     const radius = Math.max(this.size + 0.5, 3);
     this.dots(context, places, fsdash.color("var(--paper)"), radius);
     this.rings(context, places, fsdash.color("var(--muted)"), radius);
@@ -73,12 +92,14 @@ fsdash.layers.points = class extends fsdash.Layer {
     const zero = this.frame.py(0);
     const alongStem = (y) => Math.min(Math.max((shape.top + shape.bottom) / 2, Math.min(y, zero)), Math.max(y, zero));
     const hit = ([x, y]) => shape.contains(x, this.symbol === "stem" ? alongStem(y) : y);
-    return this.places((i) => this.unit(i)).filter(hit).map(([, , i]) => this.unit(i));
+    const { px } = this.frame;
+    const isUnder = (i) => px(this.x[i]) >= shape.left && px(this.x[i]) <= shape.right && this.unit(i);
+    return this.places(isUnder).filter(hit).map((place) => this.unit(place[2]));
   }
 
   nearest(px, py) {
     let [distance, index] = [Infinity, -1];
-    for (const [x, y, i] of this.places((i) => this.unit(i))) {
+    for (const [x, y, i] of this.places((i) => Math.abs(this.frame.px(this.x[i]) - px) < 12 && this.unit(i))) {
       const away = Math.hypot(x - px, y - py);
       if (away < distance) [distance, index] = [away, i];
     }

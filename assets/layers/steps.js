@@ -6,23 +6,41 @@ fsdash.layers.steps = class extends fsdash.Layer {
     return this.last_entry ?? fsdash.units.search.lastEntry;
   }
 
+  /** Entries after which a unit leaves again. Of a search of its own, a curve knows only the last. */
+  get earlier() {
+    return this.last_entry ? { earlierSteps: [], earlierUnits: [] } : fsdash.units.search;
+  }
+
   entering(first, last) {
-    const { entries } = this;
-    return fsdash.units.where((unit) => entries[unit - 1] > 0 && entries[unit - 1] >= first && entries[unit - 1] <= last);
+    const { entries, earlier: { earlierSteps, earlierUnits } } = this;
+    const passing = new Set(earlierUnits.filter((_, i) => earlierSteps[i] >= first && earlierSteps[i] <= last));
+    return fsdash.units.where((unit) => (entries[unit - 1] > 0 && entries[unit - 1] >= first && entries[unit - 1] <= last) || (passing.size && passing.has(unit)));
+  }
+
+  /** The rows at which units of a set enter. */
+  entryRows({ units, mask }) {
+    const { entries, earlier: { earlierSteps, earlierUnits } } = this;
+    const isEntered = new Uint8Array(this.x.at(-1) + 1);
+    for (const unit of units) isEntered[entries[unit - 1]] = 1;
+    earlierUnits.forEach((unit, i) => mask[unit] && (isEntered[earlierSteps[i]] = 1));
+    const rows = new Set();
+    for (let m = Math.max(this.x[0], 1); m < isEntered.length; m++) if (isEntered[m]) rows.add(fsdash.floorIndex(this.x, m));
+    return [...rows];
   }
 
   /** Where the curve is at a row, held inside the frame so that no mark is lost. */
-  place(row) {
+  place(row, curve = this.y) {
     const { px, py, top, height } = this.frame;
-    const y = py(this.y[row]);
+    const y = py(curve[row]);
     return [px(this.x[row]), Number.isNaN(y) ? top + height : Math.min(Math.max(y, top), top + height)];
   }
 
-  paint(context, { units, color, role }) {
-    const { entries } = this;
-    const steps = new Set(units.map((unit) => entries[unit - 1]));
-    const rows = [...steps].map((m) => fsdash.floorIndex(this.x, m)).filter((row) => row >= 0);
-    this.dots(context, rows.map((row) => this.place(row)), color, role === "hover" ? 4.2 : 3.4);
+  paint(context, set) {
+    this.mark(context, this.entryRows(set).map((row) => this.place(row)), set);
+  }
+
+  mark(context, places, { color, role }) {
+    this.dots(context, places, color, role === "hover" ? 4.2 : 3.4);
   }
 
   showStep(context, { m }) {
@@ -36,19 +54,26 @@ fsdash.layers.steps = class extends fsdash.Layer {
     return this.entering(first, last);
   }
 
+  /** The row under a pixel. Where steps are closer than a hand can aim, its height decides. */
+  rowAt(px, py, curve = this.y) {
+    const [first, last] = [px - 3, px + 3].map((edge) => fsdash.floorIndex(this.x, this.frame.x(edge)));
+    let best = null;
+    for (let row = Math.max(first, 0); row <= Math.min(last + 1, this.x.length - 1); row++) {
+      const [x, y] = this.place(row, curve);
+      const away = Math.hypot(x - px, y - py);
+      const cost = Math.abs(x - px) <= 3 ? away : 1e4 + Math.abs(x - px);
+      if (!best || cost < best.cost) best = { row, away, cost };
+    }
+    return best;
+  }
+
   nearest(px, py) {
-    const at = this.frame.x(px);
-    let row = Math.max(fsdash.floorIndex(this.x, at), 0);
-    if (this.x[row + 1] - at < at - this.x[row]) row++;
-    const [x, y] = this.place(row);
+    const { row, away } = this.rowAt(px, py);
     const m = this.x[row];
     const units = this.entering(m, m);
     const value = [this.name, fsdash.number(this.y[row])].filter(Boolean).join(" ");
     const who = units.length ? `\n${fsdash.units.name(units)} enter${units.length > 1 ? "" : "s"}` : "";
-    const next = this.entering(this.x[row + 1], this.x[row + 1]); // a peak in the minimum outside is theirs
-    const then = next.length ? `\nNext: ${fsdash.units.name(next)}` : "";
     // Any height will do, but the nearest of several curves wins.
-    const away = Math.hypot(x - px, y - py);
-    return { distance: (9 * away) / (away + 9), units, tip: `m = ${m}: ${value}${who}${then}` };
+    return { distance: (9 * away) / (away + 9), units, tip: `m = ${m}: ${value}${who}` };
   }
 };

@@ -12,8 +12,10 @@ from fsdash.intake import Dataset
 from fsdash.methods.result import EVENT_KINDS, Result
 from fsdash.options import declared
 from fsdash.search.path import SearchPath
-from fsdash.web.drawing import Drawing, typed
+from fsdash.web.drawing import Drawing
+from fsdash.web.moves import earlier_entries
 from fsdash.web.panel import Panel, Scene, load_panel
+from fsdash.web.wire import typed, typed_residuals
 
 ViewSource = Callable[[str], Tree | Result]
 
@@ -49,7 +51,7 @@ def describe(data: Dataset, result: Result) -> Tree:
         "hasCleaned": "cleaned" in result.extras,
         "search": result.search and _search(result.search),
         "tabs": [
-            {"title": tab, "panels": [_card(name, panel) for name, panel in panels.items()]}
+            {"title": tab, "panels": [_card(name, panel, result) for name, panel in panels.items()]}
             for tab, panels in tabs(result).items()
         ],
     }
@@ -71,15 +73,21 @@ def to_json(tree: Tree) -> str:
     return to_json_plotly(tree, engine="json")
 
 
-def _card(name: str, panel: Panel) -> Tree:
-    keys = ("title", "hint", "wide", "roomy", "settings")
-    return {"name": name, **{key: getattr(panel, key) for key in keys}}
+def _card(name: str, panel: Panel, result: Result) -> Tree:
+    hint = panel.hint if isinstance(panel.hint, str) else panel.hint(result)
+    keys = ("title", "wide", "roomy", "settings")
+    return {"name": name, "hint": hint, **{key: getattr(panel, key) for key in keys}}
 
 
 def _search(path: SearchPath) -> Tree:
+    """What several panels draw from, sent once."""
+    earlier = earlier_entries(path)
     return {
         "steps": typed(path.steps[path.kept_rows]),
         "members": typed(path.members[path.kept_rows]),
+        "residuals": typed_residuals(path.residuals),
+        "earlierSteps": typed(earlier.steps),
+        "earlierUnits": typed(earlier.units),
         "lastEntry": typed(path.last_entry),
         "entryOrder": typed(path.entry_order),
     }

@@ -4,7 +4,6 @@ Colours are CSS variables, such as `INK`, which the browser resolves for its the
 figure goes through `escape`; everywhere else the browser shows text as text.
 """
 
-import base64
 import dataclasses
 import html
 from collections.abc import Mapping, Sequence
@@ -15,6 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fsdash.codec import Tree
+from fsdash.web.wire import typed, typed_heights
 
 INK, MUTED, PAPER = "var(--ink)", "var(--muted)", "var(--paper)"
 DATA, CROWD, FIT, BAND = "var(--data)", "var(--crowd)", "var(--fit)", "var(--band)"
@@ -22,6 +22,7 @@ EVENT, EVENT_BAND = "var(--event)", "var(--event-band)"
 COLORS = 8  # for curves and groups
 
 Units = Sequence[int]
+Window = tuple[float, float]  # a stretch of the time axis, from `Scene.window`
 
 
 def nth_color(index: int) -> str:
@@ -64,6 +65,7 @@ class Points(Layer):
     size: float = 2.5  # radius in pixels
     symbol: Literal["circle", "ring", "square", "star", "stem"] = "circle"  # a stem rises from 0
     quiet: bool = False  # drawn only when selected or hovered
+    most_shown: int | None = None  # quiet while more are in view
 
     def extent(self) -> tuple[ArrayLike, ArrayLike]:
         return self.x, np.append(self.y, 0) if self.symbol == "stem" else self.y
@@ -112,11 +114,15 @@ class Boxes(Layer):
     tips: Sequence[str]
     settings: Sequence[Mapping[str, Any]] = ()  # set by a click; see Panel.settings
     brushable: bool = True  # False: it answers only to a click
+    windows: Sequence[Window] = ()  # a click zooms to its window
 
 
 @dataclass(frozen=True)
 class Table:
-    """Rows of text or numbers. A row with members selects them, and lights up with them."""
+    """Rows of text or numbers. A row with members selects them, and lights up with them.
+
+    The numbers of a column all get as many decimals as any of them has, so round them first.
+    """
 
     header: Sequence[str]
     rows: Sequence[Sequence[object]]
@@ -124,6 +130,7 @@ class Table:
     caption: str = ""
     shares: Sequence[int] = ()  # of the width, in percent; tables that have them line up in a stack
     widest: int | None = None  # pixels
+    windows: Sequence[Window] = ()  # a click on a row zooms to its window
 
 
 @dataclass(frozen=True)
@@ -162,7 +169,7 @@ class Drawing:
         room = [trace for layer in self.layers if (trace := _room_for(layer))]
         return {
             **vars(self),
-            "traces": [*self.traces, *room],
+            "traces": [*(_encode_trace(trace, self.layout or {}) for trace in self.traces), *room],
             "layers": [_encode_layer(layer) for layer in self.layers],
             "tables": [vars(table) for table in self.tables],
             "controls": [vars(control) for control in self.controls],
@@ -194,7 +201,7 @@ def band(
 ) -> list[Tree]:
     """Two traces that shade the space between two curves."""
     filled = line(x, high, name, color, width=0) | {"fill": "tonexty", "fillcolor": color}
-    return [line(x, low, "", color, width=0), filled]
+    return [line(x, low, "", color, width=0) | {"edge": "low"}, filled | {"edge": "high"}]
 
 
 def rule(y: float, axes: tuple[str, str] = ("x", "y")) -> Tree:
@@ -251,14 +258,16 @@ def axis_keys(axes: tuple[str, str]) -> tuple[str, str]:
     return f"xaxis{axes[0][1:]}", f"yaxis{axes[1][1:]}"
 
 
-def typed(values: ArrayLike) -> Tree:
-    """An array that the browser turns into a flat typed array. Dates become milliseconds."""
-    array = np.asarray(values)
-    if array.dtype.kind == "M":
-        array = array.astype("datetime64[ms]").astype(np.int64).astype(np.float64)
-    if array.dtype not in (np.uint8, np.float32):
-        array = array.astype(np.int32 if array.dtype.kind in "iub" else np.float64)
-    return {"$array": array.dtype.name, "data": base64.b64encode(array.tobytes()).decode()}
+def _encode_trace(trace: Tree, layout: Tree) -> Tree:
+    """A curve over time goes as arrays, which the browser thins to what is in view."""
+    across, _ = axis_keys((trace.get("xaxis", "x"), "y"))
+    if (
+        layout.get(across, {}).get("isTime")
+        and trace.get("mode") == "lines"
+        and len(trace["x"]) > 2
+    ):
+        return trace | {"x": typed(trace["x"]), "y": typed_heights(trace["y"])}
+    return trace
 
 
 def _encode_layer(layer: Layer) -> Tree:

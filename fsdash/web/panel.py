@@ -13,22 +13,25 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fsdash.arrays import FloatArray
 from fsdash.codec import Tree
 from fsdash.intake import Dataset
 from fsdash.methods import INTERVENTIONS
-from fsdash.methods.result import Result
+from fsdash.methods.result import Event, Result
 from fsdash.search.path import SearchPath
-from fsdash.web.drawing import Control, Drawing, axis, shorten
+from fsdash.web.drawing import Control, Drawing, Window, axis, shorten
+from fsdash.web.wire import coordinates
 
 STEP_AXIS = axis("Subset size m")
 _LONGEST_TITLE = 24  # letters that fit along a low plot
-_DAY = 86_400_000  # milliseconds
+DAY = 86_400_000  # milliseconds
+_AROUND = 18  # units shown on each side of an event, at least
 # Plotly would put the year, or the day, on a second line, for which there is no room.
 _DATE_AXIS = {
     "type": "date",
     "tickformatstops": [
-        {"dtickrange": [None, _DAY - 1], "value": "%-d %b %H:%M"},
-        {"dtickrange": [_DAY, 20 * _DAY], "value": "%-d %b %Y"},
+        {"dtickrange": [None, DAY - 1], "value": "%-d %b %H:%M"},
+        {"dtickrange": [DAY, 20 * DAY], "value": "%-d %b %Y"},
     ],
 }
 
@@ -58,11 +61,28 @@ class Scene:
 
     @property
     def time_axis(self) -> Tree:
-        """The axis of `x`, over the same range in every plot."""
+        """The axis of `x`, over the same range in every plot. All such axes zoom together."""
         x = self.x
         room = max(x[1] - x[0], (x[-1] - x[0]) / 100) * 0.75
         kind = axis("Unit") if self.data.dates is None else _DATE_AXIS
-        return kind | {"range": [str(x[0] - room), str(x[-1] + room)]}
+        return kind | {"range": [str(x[0] - room), str(x[-1] + room)], "isTime": True}
+
+    @cached_property
+    def times(self) -> FloatArray:
+        """`x` as the browser counts it."""
+        return coordinates(self.x).astype(np.float64)
+
+    @cached_property
+    def spacing(self) -> float:
+        """From one of `times` to the next, as a rule."""
+        return float(np.median(np.diff(self.times)))
+
+    def window(self, event: Event) -> Window:
+        """An event with enough around it to compare: for hours and minutes, the days beside it."""
+        first, last = self.times[[event.start - 1, (event.end or event.start) - 1]].tolist()
+        days = 0 if self.data.dates is None else min(2 * DAY, 200 * self.spacing)
+        around = max(last - first, _AROUND * self.spacing, days)
+        return first - around, last + around
 
     @property
     def series_axis(self) -> Tree:
@@ -109,7 +129,7 @@ def measure(result: Result) -> str:
 @dataclass(frozen=True)
 class Panel:
     title: str
-    hint: str  # one line on how to read it
+    hint: str | Callable[[Result], str]  # one line on how to read it
     draw: Callable[[Scene], Drawing]  # an InputError's message is shown in the panel
     views: tuple[str, ...] = ()  # computed first; one named like the method is the result itself
     settings: tuple[str, ...] = ()  # drawn again when a Control or a click changes one of these

@@ -7,7 +7,7 @@ import fsdash
 from fsdash.resources import SAMPLE_DATA
 
 PATCH = list(range(207, 217))  # March to December 2012
-PLOTS = ["series", "trajectories", "entry", "residuals", "parameters"]
+PLOTS = ["series", "step_residuals", "trajectories", "entry", "residuals", "parameters"]
 
 
 @pytest.fixture(scope="module")
@@ -57,8 +57,9 @@ def test_a_brush_in_each_plot_shows_in_all_the_others(page, truth):
     page.page.keyboard.press("Escape")
     assert_drawn_everywhere(page.frame(), truth, [])
 
-    for name, late in (("entry", 6), ("residuals", 8), ("parameters", 14)):
-        x = page.at(name, last - late - 0.5, 0)[0]
+    # The smallest residual outside the subset belongs to the unit that enters a step later.
+    for name, late, lead in (("entry", 6, 0), ("residuals", 8, 1), ("parameters", 14, 0)):
+        x = page.at(name, last - late - lead - 0.5, 0)[0]
         page.drag((x, page.share_of(name, 0, 0.01)[1]), page.share_of(name, 1, 0.99))
         assert_drawn_everywhere(page, truth, entering_from(truth, last - late))
 
@@ -157,15 +158,15 @@ def test_the_keyboard_alone_selects(page, truth):
     )
     assert zoomed > max(whole, panned) and reset == pytest.approx(whole)
 
-    model = page.panel("cp").locator("option:checked")
-    before = model.inner_text()
-    page.tab_to("Candlestick.").keys("ArrowDown", "Enter").settle()
-    assert model.inner_text() != before
-
     page.tab_to("Enlarge: Events").keys("Escape", "Tab", "Space")
     assert page.selection == PATCH
     page.tab_to("Enlarge: Units").keys("Escape", "Enter", "Tab", "ArrowDown")
     assert page.keys("Shift+ArrowDown", "Shift+ArrowDown").selection == last_three
     assert page.violations() == []
     # Tab neither visits every cell, nor what the enlarged panel covers.
-    page.tab_to("Step of the search", most=1).tab_to("Enlarge: Units", most=8)
+    page.tab_to("Step of the search", most=1).tab_to("Enlarge: Units", most=8).keys("Escape")
+
+    model = page.panel("cp").locator("option:checked")
+    before = model.inner_text()
+    page.tab_to("Candlestick.").keys("ArrowDown", "Enter").settle()
+    assert model.inner_text() != before

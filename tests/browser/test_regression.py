@@ -43,7 +43,7 @@ def test_the_ozone_analysis_of_the_paper(dashboard):
     assert "2 of 330 observations do not fit: rows 286 and 327" in dashboard.verdict
     dashboard.tab("Search")
     assert "signal at m = 322" in dashboard.panel("residuals").inner_text()
-    dashboard.drag(*(dashboard.at("residuals", m, y) for m, y in ((333, 4), (328.5, 2))))
+    dashboard.drag(*(dashboard.at("residuals", m, y) for m, y in ((333, 4), (327.5, 2))))
     assert dashboard.selection == [286, 327]
 
     dashboard.select([1])  # it enters early in every model, so it lights no star

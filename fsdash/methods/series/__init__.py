@@ -26,8 +26,8 @@ METHOD = Method(
     warm=_warm,
     tabs={
         "Search": (
-            *("series", "trajectories", "entry", "residuals", "parameters"),
-            *("candlestick", "cp", "events", "table"),
+            *("series", "step_residuals", "trajectories", "events"),
+            *("entry", "residuals", "parameters", "table", "candlestick", "cp"),
         ),
         "Model choice": ("series", "model_choice", "fan"),
         "Components": ("components", "auxiliary", "forecast", "residual_tests"),

@@ -58,6 +58,7 @@ def _row(scene: Scene, height: float, events: list[Event]) -> list[Layer]:
         [event.units for event in events],
         [f"{span(labels, e.start, e.end)}: {EVENT_KINDS[e.kind]} {e.effect}" for e in events],
         brushable=False,
+        windows=[scene.window(event) for event in events],
     )
     return [*layers, boxes]
 

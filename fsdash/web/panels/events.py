@@ -1,6 +1,6 @@
 """The events and near misses, as rows to click."""
 
-from fsdash.methods.result import EVENT_KINDS, Event, Result
+from fsdash.methods.result import EVENT_KINDS, Event
 from fsdash.web.drawing import Drawing, Table
 from fsdash.web.panel import Panel, Scene
 from fsdash.wording import amount, span
@@ -11,7 +11,7 @@ _MOST_ROWS = 500
 def draw(scene: Scene) -> Drawing:
     result = scene.result
     tables = [
-        _table(events[:_MOST_ROWS], result, caption)
+        _table(events[:_MOST_ROWS], scene, caption)
         for caption, events in (("", result.events), ("Near misses", result.near_misses))
         if events
     ]
@@ -21,7 +21,8 @@ def draw(scene: Scene) -> Drawing:
     return Drawing(text=text, tables=tables)
 
 
-def _table(events: list[Event], result: Result, caption: str) -> Table:
+def _table(events: list[Event], scene: Scene, caption: str) -> Table:
+    result = scene.result
     with_intervals = any(event.interval for event in events)
     rows = [
         [
@@ -29,14 +30,20 @@ def _table(events: list[Event], result: Result, caption: str) -> Table:
             EVENT_KINDS[event.kind],
             event.effect or amount(event.size),
             *([event.interval] if with_intervals else []),
-            amount(event.t, 2),
+            round(event.t, 1),
         ]
         for event in events
     ]
     strength = "Distance" if result.method == "multivariate" else "t"
     header = ["Where", "What", "Size", *(["95% interval"] if with_intervals else []), strength]
     shares = (28, 23, 14, 24, 11) if with_intervals else (38, 28, 18, 16)
-    return Table(header, rows, [event.units for event in events], caption, shares, widest=800)
+    members, windows = [event.units for event in events], [scene.window(event) for event in events]
+    return Table(header, rows, members, caption, shares, widest=800, windows=windows)
 
 
-PANEL = Panel("Events", "Strongest first. Click a row to select its units.", draw, roomy=True)
+PANEL = Panel(
+    "Events",
+    "Strongest first. Click a row to select it and, in a series, zoom to it.",
+    draw,
+    roomy=True,
+)

@@ -29,7 +29,7 @@ def draw(scene: Scene) -> Drawing:
     text = f"Next: {amount(median[0], 4)} (95%: {amount(low, 4)} to {amount(high, 4)})."
     layers = [Points(x, observed, units, size=1.8)]
     layout = {
-        "xaxis": scene.time_axis | {"range": None},
+        "xaxis": scene.time_axis | {"range": None, "isTime": False},
         "yaxis": scene.series_axis,
     }
     return Drawing(traces, layout, layers, text, height=160)

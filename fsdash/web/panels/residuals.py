@@ -1,10 +1,15 @@
 """The smallest residual outside the subset and the largest inside, with envelopes."""
 
+from dataclasses import dataclass
+
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fsdash import methods
-from fsdash.arrays import FloatArray
+from fsdash.arrays import FloatArray, IntArray
 from fsdash.codec import Tree
+from fsdash.methods.result import Result
+from fsdash.search.path import SearchPath
 from fsdash.web.drawing import (
     EVENT,
     FIT,
@@ -13,7 +18,7 @@ from fsdash.web.drawing import (
     PAPER,
     Control,
     Drawing,
-    Steps,
+    Layer,
     axis,
     band,
     line,
@@ -21,10 +26,22 @@ from fsdash.web.drawing import (
 from fsdash.web.panel import Panel, Scene, has_search, measure
 
 
+@dataclass(frozen=True)
+class Extremes(Layer):
+    """Makes both curves brushable. Each step's value is one unit's, which is 0 where not known."""
+
+    kind = "extremes"
+    x: ArrayLike  # (S,) steps
+    y: ArrayLike  # (S,) the smallest outside
+    nearest_units: ArrayLike
+    largest: ArrayLike  # (S,) the largest inside
+    furthest_units: ArrayLike
+
+
 def draw(scene: Scene) -> Drawing:
     path = scene.path
     steps, envelopes, controls = path.steps, path.envelopes, []
-    if (superimposed := methods.load(scene.result.method).envelopes) is not None:
+    if envelopes and (superimposed := methods.load(scene.result.method).envelopes) is not None:
         full = int(steps[-1])
         least = min(max(int(steps[0]) + 3, full // 2), full)
         size = scene.setting("sample_size", least, full, full)
@@ -39,9 +56,22 @@ def draw(scene: Scene) -> Drawing:
     layout: Tree = {"xaxis": scene.step_axis, "yaxis": y_axis}
     if path.signal is not None:
         layout |= _signal(path.signal)
-    # At the last step nobody is outside, so the last unit to enter is marked on the other curve.
-    marked = np.append(path.min_outside[:-1], path.max_inside[-1])
-    return Drawing(traces, layout, [Steps(steps, marked)], controls=controls)
+    nearest, furthest = _extreme_units(path)
+    layer = Extremes(steps, path.min_outside, nearest, path.max_inside, furthest)
+    return Drawing(traces, layout, [layer], controls=controls)
+
+
+def _extreme_units(path: SearchPath) -> tuple[IntArray, IntArray]:
+    """At each step whose residuals were kept, the closest unit outside and the furthest inside."""
+    nearest, furthest = np.zeros((2, len(path.steps)), np.int64)
+    for row, residuals in zip(path.kept_rows, path.residuals, strict=True):
+        size, inside = np.abs(residuals), path.subsets(row)
+        known = ~np.isnan(size) & (path.last_entry > 0)
+        if len(outsiders := np.flatnonzero(known & ~inside)):
+            nearest[row] = outsiders[size[outsiders].argmin()] + 1
+        if len(members := np.flatnonzero(known & inside)):
+            furthest[row] = members[size[members].argmax()] + 1
+    return nearest, furthest
 
 
 def _signal(step: int) -> Tree:
@@ -80,9 +110,15 @@ def _range(scene: Scene, envelopes: dict[str, FloatArray]) -> list[float] | None
     return [max(late.min() - room, 0), late.max() + room]
 
 
+def _hint(result: Result) -> str:
+    if result.search and result.search.envelopes:
+        return "The bold line rises well above the band as outliers enter."
+    return "The bold line leaps just before an outlier enters, and the thin one as it does."
+
+
 PANEL = Panel(
     "Min and max residual",
-    "The bold line rises well above the band as outliers enter.",
+    _hint,
     draw,
     settings=("sample_size",),
     applies=has_search,

@@ -1,27 +1,25 @@
 """The data, the fit and the events."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from fsdash.codec import Tree
 from fsdash.methods.result import EVENT_KINDS, Event
-from fsdash.web.drawing import (
-    DATA,
-    EVENT,
-    EVENT_BAND,
-    FIT,
-    PAPER,
-    Boxes,
-    Drawing,
-    Points,
-    escape,
-    line,
-)
+from fsdash.web.drawing import DATA, EVENT, FIT, Boxes, Drawing, Points, line
 from fsdash.web.panel import Panel, Scene
 from fsdash.wording import span
 
-_MOST_MARKED = 60
-_MOST_LABELLED = 6
-_LETTER = 0.008  # of the width of a narrow plot
+_MOST_MARKED = 500
+_MOST_DOTS = 600
+
+
+@dataclass(frozen=True, kw_only=True)
+class Events(Boxes):
+    """A strip over each passing event and a line where a lasting one starts, strongest first."""
+
+    kind = "events"
+    names: list[str]
+    lasting: list[bool]
 
 
 def draw(scene: Scene) -> Drawing:
@@ -39,98 +37,40 @@ def draw(scene: Scene) -> Drawing:
         marks = line(x[left_out - 1], observed[left_out - 1], "Left out")
         traces.append(marks | {"mode": "markers", "marker": cross})
 
-    events = result.events[:_MOST_MARKED]
-    half = (x[1] - x[0]) / 2
-    starts = np.array([x[event.start - 1] - half for event in events])
-    ends = np.array([x[event.units[-1] - 1] + half for event in events])
     flagged = np.asarray(result.outliers, np.int64)
     layers = [
-        Points(x, observed, size=1.8, quiet=len(x) > 600),
+        _events(scene),
+        Points(x, observed, size=1.8, most_shown=_MOST_DOTS),
         Points(x[flagged - 1], observed[flagged - 1], flagged, EVENT, 3.2),
-        Boxes(
-            starts,
-            ends,
-            np.full(len(events), -np.inf),
-            np.full(len(events), np.inf),
-            [event.units for event in events],
-            [f"{span(result.labels, e.start, e.end)}: {_name(e)}" for e in events],
-            brushable=False,
-        ),
     ]
-    layout = {
-        "xaxis": scene.time_axis,
-        "yaxis": scene.series_axis | {"range": _range(observed, bool(events))},
-        "shapes": [_shape(*marked) for marked in zip(events, starts, ends, strict=True)],
-        "annotations": _labels(events[:_MOST_LABELLED], x),
-    }
+    room = [0.06, 0.2 if result.events else 0.06]  # above, for the events' names
+    layout = {"xaxis": scene.time_axis, "yaxis": scene.series_axis | {"room": room}}
     return Drawing(traces, layout, layers, height=190)
 
 
-def _range(observed: np.ndarray, has_labels: bool) -> list[float]:
-    low, high = np.nanmin(observed), np.nanmax(observed)
-    return [low - 0.06 * (high - low), high + (0.2 if has_labels else 0.06) * (high - low)]
+def _events(scene: Scene) -> Events:
+    events, labels = scene.result.events[:_MOST_MARKED], scene.result.labels
+    return Events(
+        np.array([scene.times[event.start - 1] for event in events]) - scene.spacing / 2,
+        np.array([scene.times[event.units[-1] - 1] for event in events]) + scene.spacing / 2,
+        np.full(len(events), -np.inf),
+        np.full(len(events), np.inf),
+        [event.units for event in events],
+        [f"{span(labels, event.start, event.end)}: {_name(event)}" for event in events],
+        brushable=False,
+        windows=[scene.window(event) for event in events],
+        names=[_name(event) for event in events],
+        lasting=[event.end is None for event in events],
+    )
 
 
 def _name(event: Event) -> str:
     return f"{EVENT_KINDS[event.kind]} {event.effect}".strip()
 
 
-def _shape(event: Event, start: object, end: object) -> Tree:
-    """A line where a lasting change starts, and a strip over a passing one."""
-    place = {"yref": "paper", "y0": 0, "y1": 1, "x0": str(start), "layer": "below"}
-    if event.end is None:
-        style = {"color": EVENT, "width": 1.3, "dash": "dash"}
-        return {"type": "line", **place, "x1": str(start), "line": style}
-    return {"type": "rect", **place, "x1": str(end), "fillcolor": EVENT_BAND, "line": {"width": 0}}
-
-
-def _labels(events: list[Event], x: np.ndarray) -> list[Tree]:
-    """Name the strongest events, each on whichever side and line has room."""
-    half = (x[1] - x[0]) / 2
-    taken: list[tuple[int, float, float]] = []
-    labels = []
-
-    def crosses(event: Event, left: float, width: float) -> bool:
-        return any(left < e.start / len(x) < left + width for e in events if e is not event)
-
-    for event in events:
-        width = _LETTER * len(_name(event))
-        sides = [("right", event.start / len(x) - width), ("left", event.units[-1] / len(x))]
-        outward_first = sides if 2 * event.start < len(x) else sides[::-1]
-        clear_first = sorted(outward_first, key=lambda side: crosses(event, side[1], width))
-        places = [
-            (row, anchor, left)
-            for row in range(3)
-            for anchor, left in clear_first
-            if 0 <= left <= 1.01 - width
-            and not any(row == r and left < high and low < left + width for r, low, high in taken)
-        ]
-        if not places:
-            continue
-        row, anchor, left = places[0]
-        taken.append((row, left, left + width))
-        is_before = anchor == "right"
-        labels.append(
-            {
-                "text": escape(_name(event)),
-                "x": str(x[event.start - 1] - half if is_before else x[event.units[-1] - 1] + half),
-                "xanchor": anchor,
-                "xshift": -3 if is_before else 3,
-                "yref": "paper",
-                "y": 1,
-                "yanchor": "top",
-                "yshift": -15 * row,
-                "font": {"color": EVENT},
-                "bgcolor": PAPER,
-                "borderpad": 0,
-            }
-        )
-    return labels
-
-
 PANEL = Panel(
     "Series",
-    "Events are purple. Drag over any points to select them, here and in every other plot.",
+    "Events are purple: click one to zoom to it. Drag over any points to select them everywhere.",
     draw,
     wide=True,
 )

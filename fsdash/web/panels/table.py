@@ -7,10 +7,10 @@ import numpy as np
 from fsdash.arrays import units_of
 from fsdash.search.path import SearchPath
 from fsdash.web.drawing import Drawing, Table
+from fsdash.web.moves import moves
 from fsdash.web.panel import Panel, Scene, has_search, measure
 from fsdash.wording import name_units
 
-_MOST_MOVES = 200_000
 _MOVES_SHOWN = 8
 
 
@@ -37,17 +37,9 @@ def draw(scene: Scene) -> Drawing:
 
 
 def _moves(path: SearchPath) -> tuple[dict[int, list[int]], dict[int, list[str]]]:
-    """Who leaves at each step, and each unit's moves. A long search keeps its latest."""
-    flips = path.members[1:] ^ path.members[:-1]
-    rows, places = (found[-_MOST_MOVES:] for found in np.nonzero(flips))
-    which, bits = np.nonzero(np.unpackbits(flips[rows, places, None], 1, bitorder="little"))
-    rows, places = rows[which] + 1, places[which]
-    entered = path.members[rows, places] >> bits & 1
+    """Who leaves at each step, and each unit's moves."""
     leavers, history = defaultdict(list), defaultdict(list)
-    moves = zip(
-        path.steps[rows].tolist(), (8 * places + bits + 1).tolist(), entered.tolist(), strict=True
-    )
-    for m, unit, is_entry in moves:
+    for m, unit, is_entry in zip(*(column.tolist() for column in moves(path)), strict=True):
         history[unit].append(f"in {m}" if is_entry else f"out {m}")
         if not is_entry:
             leavers[m].append(unit)
