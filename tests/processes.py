@@ -7,9 +7,7 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager, suppress
-
-import redis
+from contextlib import suppress
 
 PATIENCE = 240  # seconds: a cold worker first compiles its kernels
 
@@ -48,25 +46,36 @@ def free_port():
         return listener.getsockname()[1]
 
 
-@contextmanager
-def redis_server(folder):
-    """Yields its URL."""
-    assert shutil.which("redis-server"), "redis-server is missing; `make test` installs it"
-    port = free_port()
-    command = ["redis-server", "--bind", "127.0.0.1", "--port", str(port), "--save", ""]
-    process = subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL)
+class RedisServer:
+    """It saves nothing. Started again, it keeps its port."""
 
-    def answers():
-        assert process.poll() is None
-        with suppress(OSError), socket.create_connection(("127.0.0.1", port)):
-            return redis.Redis("127.0.0.1", port).ping()
+    def __init__(self, folder, *arguments, port_flag="--port"):
+        assert shutil.which("redis-server"), "redis-server is missing; `make test` installs it"
+        self.folder, self.port = folder, free_port()
+        self.url = f"redis://127.0.0.1:{self.port}/0"
+        self.command = ["redis-server", "--bind", "127.0.0.1", "--save", "", *arguments]
+        self.command += [port_flag, str(self.port)]
 
-    try:
-        until(answers)
-        yield f"redis://127.0.0.1:{port}/0"
-    finally:
-        process.kill()
-        process.wait()
+    def start(self):
+        self.process = subprocess.Popen(self.command, cwd=self.folder, stdout=subprocess.DEVNULL)
+
+        def listens():
+            assert self.process.poll() is None
+            with suppress(OSError), socket.create_connection(("127.0.0.1", self.port)):
+                return True
+
+        until(listens)
+        return self
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()
+
+    def __enter__(self):
+        return self.start()
+
+    def __exit__(self, *_):
+        self.kill()
 
 
 class CeleryWorker:

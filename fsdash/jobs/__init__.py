@@ -3,7 +3,10 @@
 Importing this package must not import NumPy: a new worker sets its BLAS threads first.
 """
 
+from importlib.util import find_spec
 from typing import TYPE_CHECKING
+
+from fsdash.errors import InputError
 
 if TYPE_CHECKING:
     from fsdash.jobs.contract import Jobs
@@ -15,6 +18,10 @@ def open_jobs(settings: "Settings", warm_all: bool = True) -> "Jobs":
     from fsdash.jobs.service import JobService
 
     if settings.broker_url:
+        if not (find_spec("celery") and find_spec("redis")):
+            raise InputError(
+                "FSDASH_BROKER_URL needs Celery. Install fsdash with its extra: fsdash[celery]."
+            )
         from fsdash.jobs.remote import RemotePool
 
         return JobService(settings, lambda: RemotePool(settings))

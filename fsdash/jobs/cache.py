@@ -1,12 +1,13 @@
 """Results on disk, as bytes. Anything here can be computed again."""
 
+import time
 from typing import Any
 
 import diskcache
 from diskcache.core import MODE_BINARY, MODE_RAW
 
 from fsdash.errors import InputError
-from fsdash.jobs.disk import DAY, MEGABYTE, disk_errors, private_folder
+from fsdash.jobs.disk import DAY, MEGABYTE, Database, disk_errors, private_folder
 from fsdash.settings import Settings
 
 
@@ -31,8 +32,13 @@ class ResultCache:
         folder = private_folder(settings.home / "cache")
         with disk_errors():
             self._cache = diskcache.Cache(
-                str(folder), disk=_BytesOnly, size_limit=self._most_bytes, cull_limit=1
+                str(folder),
+                disk=_BytesOnly,
+                size_limit=self._most_bytes,
+                cull_limit=1,
+                sqlite_secure_delete=1,
             )
+        self._database = Database(folder / diskcache.core.DBNAME, "")
 
     def __contains__(self, key: str) -> bool:
         with disk_errors():
@@ -57,17 +63,28 @@ class ResultCache:
     def discard(self, key: str) -> None:
         with disk_errors():
             self._cache.delete(key, retry=True)
+        self._empty_log()
 
     def forget(self, owner: str) -> None:
         with disk_errors():
             self._cache.evict(owner, retry=True)
+        self._empty_log()
 
     def expire(self) -> None:
         with disk_errors():
             self._cache.expire(retry=True)
+        self._empty_log()
 
     def close(self) -> None:
         self._cache.close()
+
+    def _empty_log(self) -> None:
+        """SQLite's write-ahead log keeps the pages of rows that are deleted."""
+        with self._database.reading() as database:
+            for _ in range(50):  # it waits for readers, but not for another checkpoint
+                if not database.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()[0]:
+                    return
+                time.sleep(0.02)
 
     def _make_room(self, size: int) -> None:
         """diskcache's own `cull` drops ten at a time, and could take the newest with them."""

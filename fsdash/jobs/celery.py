@@ -5,23 +5,27 @@ import threading
 from contextlib import suppress
 from typing import Any
 
-from celery.signals import worker_init
-from redis import RedisError
+from celery.exceptions import WorkerLostError
+from celery.signals import task_failure, worker_init
+from redis import Redis, RedisError
+from redis.backoff import ConstantBackoff
+from redis.retry import Retry
 
+from fsdash.jobs import broker
+from fsdash.jobs.broker import PULSE_SECONDS, Keys, Pulse
 from fsdash.jobs.child import use_one_thread
 from fsdash.jobs.disk import log
-from fsdash.jobs.pool import TICK
-from fsdash.jobs.remote import PULSE_SECONDS, TASK, Keys, celery_app, connect, write_outcome
+from fsdash.jobs.pool import TICK, WORKER_DIED, Outcome
 from fsdash.settings import Settings
 
-_OUTCOME_SECONDS = 60  # its server takes it at once, unless that server is gone
 _URL = Settings.from_environment().broker_url
 if _URL is None:
     raise SystemExit("Set FSDASH_BROKER_URL to the Redis server, such as redis://localhost:6379/0.")
 
 use_one_thread()
-app = celery_app(_URL)
-_redis = connect(_URL)
+app = broker.celery_app(_URL)
+_redis = broker.connect(_URL)
+_patient_redis = broker.connect(_URL, retry=Retry(ConstantBackoff(1), broker.OUTAGE_SECONDS))
 
 
 @worker_init.connect
@@ -39,45 +43,57 @@ def _warm(**_: Any) -> None:
             log.warning("The method %s did not warm up: %r", name, error)
 
 
-class _Pulse(threading.Thread):
+class _Heart(threading.Thread):
     """Sends the progress, also during a long kernel, and learns whether the job is still wanted."""
 
-    def __init__(self, keys: Keys) -> None:
+    def __init__(self, keys: Keys, task_id: str) -> None:
         super().__init__(daemon=True)
-        self._keys, self._progress, self._is_wanted = keys, (0.0, "Starting"), True
+        self._keys, self._pulse, self._is_wanted = keys, Pulse(task_id, 0.0, "Starting"), True
         self.ended = threading.Event()
 
     def claim(self) -> bool:
-        return bool(
-            _redis.set(self._keys.pulse, json.dumps(self._progress), ex=PULSE_SECONDS, nx=True)
-        )
+        return self._beat(nx=True)
 
     def report(self, share: float, stage: str) -> bool:
-        self._progress = (float(share), stage)
+        self._pulse = self._pulse._replace(share=float(share), stage=stage)
         return self._is_wanted
 
     def run(self) -> None:
         while not self.ended.wait(TICK):
             with suppress(RedisError):
-                _redis.set(self._keys.pulse, json.dumps(self._progress), ex=PULSE_SECONDS)
-                self._is_wanted = bool(_redis.exists(self._keys.order))
+                self._beat()
+                self._is_wanted = self._is_wanted and not _redis.exists(self._keys.stop)
+
+    def _beat(self, nx: bool = False) -> bool:
+        return bool(_redis.set(self._keys.pulse, json.dumps(self._pulse), ex=PULSE_SECONDS, nx=nx))
 
 
-@app.task(name=TASK)
-def run(attempt: str) -> None:
+@app.task(name=broker.TASK, bind=True)
+def run(task: Any, attempt: str) -> None:
     from fsdash.jobs.orders import execute
 
     keys = Keys.of(attempt)
-    pulse, order = _Pulse(keys), _redis.get(keys.order)
-    if not isinstance(order, bytes) or not pulse.claim():
+    heart, order = _Heart(keys, task.request.id), _redis.get(keys.order)
+    if not isinstance(order, bytes) or not heart.claim():
         return  # cancelled, done, or another worker has it
-    pulse.start()
+    heart.start()
     try:
-        written = write_outcome(execute(order, pulse.report, is_remote=True))
-        with _redis.pipeline() as together:
-            together.rpush(keys.outcome, written)
-            together.expire(keys.outcome, _OUTCOME_SECONDS)
-            together.execute()
+        _hand_in(_patient_redis, keys, execute(order, heart.report, is_remote=True))
     finally:
-        pulse.ended.set()
-        pulse.join()
+        heart.ended.set()
+        heart.join()
+
+
+@task_failure.connect
+def _report_loss(exception: BaseException, args: list[str], **_: Any) -> None:
+    """Celery knows when one of its processes has died, so the server need not wait for a pulse."""
+    if isinstance(exception, WorkerLostError):
+        with suppress(RedisError):
+            _hand_in(_redis, Keys.of(*args), WORKER_DIED)
+
+
+def _hand_in(redis: Redis, keys: Keys, outcome: Outcome) -> None:
+    with redis.pipeline() as together:
+        together.rpush(keys.outcome, broker.write_outcome(outcome))
+        together.expire(keys.outcome, broker.LEFTOVER_SECONDS)
+        together.execute()

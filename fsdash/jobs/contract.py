@@ -44,7 +44,10 @@ class Jobs(Protocol):
         """
 
     def status(self, key: str, visitor: str, wait: float = 0.0) -> Status:
-        """Where the job is, after waiting up to `wait` seconds for it to end."""
+        """Where the job is, after waiting up to `wait` seconds for it to end.
+
+        A job that nobody asks about for a while is stopped, and becomes unknown.
+        """
 
     def result(self, key: str, visitor: str) -> Result | Tree | None:
         """What a finished job made, or None if the cache no longer has it."""
@@ -53,7 +56,7 @@ class Jobs(Protocol):
         """Withdraw this visitor; the job stops when nobody else waits for it."""
 
     def forget(self, visitor: str) -> None:
-        """Drop the cached results that were computed for this visitor."""
+        """Erase this visitor's jobs, and the cached results that were computed for them."""
 
     def is_warm(self) -> bool:
         """False while the workers compile or load their kernels."""

@@ -2,6 +2,7 @@
 
 import secrets
 import time
+from contextlib import suppress
 from sqlite3 import Connection
 
 from fsdash.errors import InputError
@@ -11,25 +12,30 @@ from fsdash.settings import Settings
 
 SERVER_STOPPED = "The server restarted during this analysis. Your data and settings are still here."
 SILENT_SECONDS = 8  # after which the process that ran a job counts as gone
+UNASKED_SECONDS = 15  # after which the pages that waited for a job count as closed
 _KEPT_SECONDS = 3600  # how long a failure can still be asked about
 
 # The journal is reused and the file is made with room to spare, so a full disk can be reported.
-_PRAGMAS = "PRAGMA journal_mode = PERSIST; PRAGMA synchronous = OFF; PRAGMA foreign_keys = ON"
-_SCHEMA = """
+_PRAGMAS = (
+    "PRAGMA journal_mode = PERSIST; PRAGMA synchronous = OFF; PRAGMA foreign_keys = ON;"
+    "PRAGMA secure_delete = ON"
+)
+_FILL_JOURNAL = "INSERT INTO spare VALUES (randomblob(300000)); DELETE FROM spare WHERE 1;"
+_SCHEMA = f"""
 BEGIN IMMEDIATE;
 CREATE TABLE IF NOT EXISTS secret (only INTEGER PRIMARY KEY, value BLOB);
 INSERT OR IGNORE INTO secret VALUES (1, randomblob(32));
 CREATE TABLE IF NOT EXISTS jobs (
-    run TEXT PRIMARY KEY, digest TEXT UNIQUE, server TEXT, heard REAL,
+    run TEXT PRIMARY KEY, digest TEXT UNIQUE, server TEXT, heard REAL, asked REAL,
     state TEXT, share REAL, message TEXT, can_retry INTEGER);
 CREATE TABLE IF NOT EXISTS waiters (
     run TEXT REFERENCES jobs ON DELETE CASCADE, owner TEXT, PRIMARY KEY (run, owner));
-CREATE TABLE IF NOT EXISTS spare AS SELECT randomblob(300000) AS room;
+CREATE TABLE IF NOT EXISTS spare (room BLOB);
 COMMIT;
-UPDATE spare SET room = randomblob(300000);
-DELETE FROM spare;
+{_FILL_JOURNAL}
 """
 _OPEN = "state IN ('queued', 'running')"
+_ASK = "UPDATE jobs SET asked = :now WHERE digest = :digest"
 _LIVE = f"{_OPEN} AND (server = :server OR heard > :lately)"
 
 
@@ -38,8 +44,11 @@ class Ledger:
 
     def __init__(self, settings: Settings) -> None:
         self._settings, self._server = settings, secrets.token_hex(8)
-        self._database = Database(private_folder(settings.home / "cache") / "jobs-1.db", _PRAGMAS)
+        folder = private_folder(settings.home / "cache")
+        self._database = Database(folder / "jobs-2.db", _PRAGMAS)
         with self._database.reading() as database:
+            for older in folder.glob("jobs-1.db*"):
+                older.unlink(missing_ok=True)
             database.executescript(_SCHEMA)
             self.secret: bytes = database.execute("SELECT value FROM secret").fetchone()[0]
 
@@ -52,11 +61,13 @@ class Ledger:
             )
             if found := live.fetchone():
                 database.execute("INSERT OR IGNORE INTO waiters VALUES (?, ?)", (found[0], owner))
+                database.execute(_ASK, names)
                 return None
             self._check_limits(database, names)
             database.execute("DELETE FROM jobs WHERE digest = :digest", names)
             database.execute(
-                "INSERT INTO jobs VALUES (:run, :digest, :server, :now, 'queued', 0, '', 1)", names
+                "INSERT INTO jobs VALUES (:run, :digest, :server, :now, :now, 'queued', 0, '', 1)",
+                names,
             )
             database.execute("INSERT INTO waiters VALUES (:run, :owner)", names)
             return str(names["run"])
@@ -75,17 +86,33 @@ class Ledger:
                 names,
             )
 
+    def forget(self, owner: str) -> None:
+        """Erase the runs that only this owner waits for, and failures, which may quote the data."""
+        with self._database.writing() as database:
+            database.execute(
+                "DELETE FROM jobs WHERE run NOT IN (SELECT run FROM waiters WHERE owner != :owner)"
+                f" AND (NOT {_OPEN} OR run IN (SELECT run FROM waiters WHERE owner = :owner))",
+                {"owner": owner},
+            )
+        with self._database.reading() as database:
+            database.executescript(_FILL_JOURNAL)  # which held the rows as they were
+
     def status(self, digest: str, owner: str) -> Status | None:
+        """To ask about a job keeps it going."""
+        names = self._names(digest=digest, owner=owner)
         with self._database.reading() as database:
             row = database.execute(
-                f"SELECT state, share, message, can_retry, {_OPEN} AND NOT ({_LIVE}),"
+                f"SELECT state, share, message, can_retry, asked, {_OPEN} AND NOT ({_LIVE}),"
                 " EXISTS (SELECT 1 FROM waiters WHERE run = jobs.run AND owner = :owner)"
                 " FROM jobs WHERE digest = :digest",
-                self._names(digest=digest, owner=owner),
+                names,
             ).fetchone()
         if row is None:
             return None
-        state, share, message, can_retry, is_orphan, is_waiting = row
+        state, share, message, can_retry, asked, is_orphan, is_waiting = row
+        if is_waiting and time.time() - asked > UNASKED_SECONDS / 10:
+            with suppress(InputError), self._database.writing() as database:
+                database.execute(_ASK, names)
         if not is_waiting:
             return Status("cancelled")
         if is_orphan:
@@ -102,15 +129,22 @@ class Ledger:
             )
             return changed.rowcount > 0
 
-    def remove(self, run: str) -> None:
+    def remove(self, run: str) -> bool:
+        """False if it was gone already."""
         with self._database.writing() as database:
-            database.execute("DELETE FROM jobs WHERE run = ?", (run,))
+            return database.execute("DELETE FROM jobs WHERE run = ?", (run,)).rowcount > 0
 
     def keep_alive(self) -> set[str]:
-        """Say that this process is still there, and return the runs that are wanted of it."""
-        names = self._names(long_ago=time.time() - _KEPT_SECONDS)
+        """Say that this process is still there, and return the runs that are wanted of it.
+
+        A run that nobody asks about is dropped. A page that only slept finds it unknown, and
+        submits it again.
+        """
+        now = time.time()
+        names = self._names(long_ago=now - _KEPT_SECONDS, unasked=now - UNASKED_SECONDS)
         with self._database.writing() as database:
             mine = f"server = :server AND {_OPEN}"
+            database.execute(f"DELETE FROM jobs WHERE {mine} AND asked < :unasked", names)
             database.execute(f"UPDATE jobs SET heard = :now WHERE {mine}", names)
             database.execute("DELETE FROM jobs WHERE heard < :long_ago", names)
             return {run for [run] in database.execute(f"SELECT run FROM jobs WHERE {mine}", names)}

@@ -102,6 +102,7 @@ class JobService:
             self._schedule.drop_unwanted(self._ledger.keep_alive)
 
     def forget(self, visitor: str) -> None:
+        self._ledger.forget(fingerprint(visitor))
         self._cache.forget(fingerprint(visitor))
         with self._decoding:
             self._recent.clear()
@@ -171,7 +172,8 @@ class JobService:
             outcome = Outcome("failed", message=UNEXPECTED)
         with suppress(InputError):
             if outcome.state == "done":
-                self._ledger.remove(job.run)
+                if not self._ledger.remove(job.run):  # its data may just have been deleted
+                    self._cache.discard(job.digest)
             elif outcome.state != "stopped":
                 failure = Status("failed", 0.0, outcome.message, outcome.state == "failed")
                 self._ledger.report(job.run, failure)

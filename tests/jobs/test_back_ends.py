@@ -14,7 +14,7 @@ import fsdash
 from fsdash import methods
 from fsdash.errors import InputError
 from fsdash.intake import Dataset
-from fsdash.jobs import ledger, open_jobs
+from fsdash.jobs import broker, ledger, open_jobs, remote
 from fsdash.jobs.contract import Status, Task
 from fsdash.jobs.ranking import rank
 from fsdash.jobs.screening import split_options
@@ -26,9 +26,9 @@ from tests.jobs.many import many_series
 from tests.processes import (
     PATIENCE,
     CeleryWorker,
+    RedisServer,
     free_port,
     is_alive,
-    redis_server,
     send,
     until,
     workers_of,
@@ -44,14 +44,18 @@ def back_end(request, tmp_path_factory):
         patch = stack.enter_context(pytest.MonkeyPatch.context())
         patch.setenv("PYTHONPATH", str(Path(__file__).with_name("puppet")), prepend=os.pathsep)
         patch.setenv("OPENBLAS_NUM_THREADS", "7")
-        url = celery = None
+        patch.setattr(ledger, "UNASKED_SECONDS", PATIENCE)
+        url = celery = redis = None
         if request.param == "celery":
-            url = stack.enter_context(redis_server(folder))
+            for name in ("BROKER_URL", "BROKER_READ_URL", "BROKER_WRITE_URL", "RESULT_BACKEND"):
+                patch.setenv(f"CELERY_{name}", "memory://")  # meant for another program
+            redis = stack.enter_context(RedisServer(folder))
+            url = redis.url
             celery = stack.enter_context(CeleryWorker(url, folder))
         settings = Settings(home=folder / "home", workers=2, broker_url=url)
         jobs = stack.enter_context(closing(open_jobs(settings, warm_all=False)))
         until(jobs.is_warm)
-        yield SimpleNamespace(jobs=jobs, settings=settings, celery=celery)
+        yield SimpleNamespace(jobs=jobs, settings=settings, celery=celery, redis=redis)
 
 
 @pytest.fixture
@@ -198,6 +202,51 @@ def test_killing_the_workers_mid_job_loses_nothing(back_end, jobs, puppet):
     assert (len(earlier.runs()), len(one.runs())) == (1, 2)
 
 
+def test_a_job_stops_when_nobody_asks_about_it_any_more(jobs, puppet, monkeypatch):
+    closed, watched = puppet(), puppet()
+    keys = start(jobs, closed.task), start(jobs, watched.task)
+    monkeypatch.setattr(ledger, "UNASKED_SECONDS", 1.5)
+    digest = keys[0].partition(".")[0]
+    until(lambda: jobs.status(keys[1], "ann").state != "running" or not jobs._schedule.find(digest))
+    assert [jobs.status(key, "ann").state for key in keys] == ["unknown", "running"]
+    assert finish(jobs, closed.release().task).verdict == ["Done."]  # as a page that wakes does
+
+
+def test_a_job_outlives_a_restart_of_redis_and_so_does_its_worker(back_end, jobs, puppet):
+    if not back_end.redis:
+        pytest.skip("the embedded pool has no Redis")
+    short, long, later = puppet(), puppet(), puppet().release()
+    keys = [start(jobs, short.task), start(jobs, long.task)]
+    back_end.redis.kill()
+    short.release()  # it ends while Redis is away
+    keys.append(jobs.submit(later.task, "ann"))
+    assert jobs.status(keys[0], "ann", 1.5).state in ("queued", "running")
+    back_end.redis.start()
+    until(
+        lambda: [jobs.status(key, "ann").state for key in keys] == ["done", "running", "done"], 60
+    )
+    assert finish(jobs, long.release().task).verdict == ["Done."]
+    assert [len(one.runs()) for one in (short, long, later)] == [1, 1, 1]
+    assert back_end.celery.process.poll() is None
+
+
+def test_cancel_kills_a_job_whose_message_was_sent_again(back_end, jobs, puppet, monkeypatch):
+    if not back_end.redis:
+        pytest.skip("the embedded pool has no Redis")
+    monkeypatch.setattr(remote, "_RESEND_SECONDS", 0)
+    one, redis = puppet("hang"), broker.connect(back_end.redis.url)
+    back_end.celery.process.send_signal(signal.SIGSTOP)
+    try:
+        key = jobs.submit(one.task, "ann")
+        until(lambda: redis.llen("fsdash") > 2)
+    finally:
+        back_end.celery.process.send_signal(signal.SIGCONT)
+    until(lambda: one.runs() and not redis.llen("fsdash"))
+    jobs.cancel(key, "ann")
+    until(lambda: not is_alive(one.runs()[0]), 20)
+    assert len(one.runs()) == 1
+
+
 def test_a_new_analysis_does_not_wait_for_views(jobs, puppet):
     slow = [puppet().release() for _ in range(5)]
     for one in slow:
@@ -276,7 +325,8 @@ def test_screening_finds_what_was_planted(back_end, jobs):
     assert {row.name for row in rank(sweep, own).reported} == {"planted 0", "planted 1"}
 
 
-def test_without_redis_a_job_gets_a_message(tmp_path):
+def test_without_redis_a_job_gets_a_message(tmp_path, monkeypatch):
+    monkeypatch.setattr(broker, "OUTAGE_SECONDS", 0.2)
     settings = Settings(home=tmp_path, broker_url=f"redis://127.0.0.1:{free_port()}/0")
     with closing(open_jobs(settings)) as jobs:
         key = jobs.submit(Puppet(tmp_path / "puppet", "wait").task, "ann")

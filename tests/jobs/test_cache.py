@@ -19,6 +19,7 @@ from fsdash.jobs.contract import Task
 from fsdash.jobs.pool import Outcome
 from fsdash.jobs.service import JobService
 from fsdash.settings import Settings
+from tests.processes import until
 
 
 class Tripwire:
@@ -72,14 +73,14 @@ def test_the_cache_keeps_to_its_size_and_drops_the_oldest(tmp_path):
             cache.put("huge", bytes(2**20), "ann")
 
 
-def service(home):
+def service(home, answer=lambda: Outcome("done", pack({"x": 1}))):
     """Its one worker answers at once."""
-    worker = SimpleNamespace(run=lambda *_: Outcome("done", pack({"x": 1})), tend=bool)
+    worker = SimpleNamespace(run=lambda *_: answer(), tend=bool)
     pool = SimpleNamespace(workers=[worker], can_run=bool, close=lambda: None)
     return closing(JobService(Settings(home), lambda: pool))
 
 
-@pytest.mark.parametrize("name", ["cache.db", "jobs-1.db"])
+@pytest.mark.parametrize("name", ["cache.db", "jobs-2.db"])
 def test_a_damaged_cache_starts_anew(tmp_path, name):
     (tmp_path / "cache").mkdir()
     (tmp_path / "cache" / name).write_bytes(b"not a database" * 100)
@@ -97,6 +98,42 @@ def test_a_result_that_meets_a_full_disk_gives_a_message(tmp_path, monkeypatch):
             assert "disk is full" in jobs.status(jobs.submit(task(), "ann"), "ann", 60).message
         key = jobs.submit(task(), "ann")
         assert (jobs.status(key, "ann", 60).state, jobs.result(key, "ann")) == ("done", {"x": 1})
+
+
+@pytest.mark.parametrize(
+    "outcome",
+    [
+        Outcome("done", pack({"column": "Secret sales"})),
+        Outcome("done", pack({"column": "Secret sales " * 1000})),
+        Outcome("done", pack({"column": "Secret sales " * 10_000})),
+        Outcome("refused", message="Column “Secret sales” holds text."),
+    ],
+    ids=["in a row", "in overflow pages", "in a file", "a refusal"],
+)
+def test_delete_leaves_no_trace_in_any_file(tmp_path, outcome):
+    def traces():
+        """Another process looks: to close a file here would drop SQLite's locks on it."""
+        return subprocess.run(
+            ["grep", "-rla", "Secret sales", tmp_path], capture_output=True
+        ).stdout
+
+    with service(tmp_path, lambda: outcome) as jobs:
+        for number in range(20):
+            jobs.status(jobs.submit(task((1.0, number)), "ann"), "ann", 60)
+        assert traces()
+        jobs.forget("ann")
+        assert not traces()
+
+
+def test_a_job_that_ends_after_delete_leaves_no_result(tmp_path):
+    def answer():
+        jobs.forget("ann")
+        return Outcome("done", pack({"x": 1}))
+
+    with service(tmp_path, answer) as jobs:
+        key = jobs.submit(task(), "ann")
+        until(lambda: not jobs._schedule)
+        assert jobs.result(key, "ann") is None
 
 
 def test_a_worker_can_set_its_threads_before_numpy_loads():
