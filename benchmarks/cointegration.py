@@ -14,16 +14,29 @@ from fsdash.models.vecm.outliers import robust_start
 from fsdash.models.vecm.search import search
 from fsdash.models.vecm.system import make_system
 from tests.cointegration.plain import plain_search
-from tests.cointegration.systems import paper_system, wider_system, with_additive, with_innovations
+from tests.cointegration.systems import (
+    PRINTED,
+    paper_system,
+    wider_system,
+    with_additive,
+    with_innovations,
+)
 
 Contamination = Callable[..., tuple[FloatArray, set[int]]]
 _SCHEMES = {True: "all series", False: "one series"}
+_VARIANTS = ("paper", "default")
 _COUNTS = ["Search: true", "Search: false", "Weights: true", "Weights: false"]
 
 
 def measure(quick: bool = False) -> list[Table]:
     count = 3 if quick else 100
-    return [_speed(), _false_alarms(10 * count), _additive(count), _innovations(count)]
+    return [
+        _speed(),
+        _false_alarms(10 * count),
+        _additive(count),
+        _innovations(count),
+        _as_printed(3 * count),
+    ]
 
 
 def _speed() -> Table:
@@ -90,6 +103,35 @@ def _innovations(count: int) -> Table:
         "Cointegration: a cluster of innovation outliers",
         f"The design of the paper's Table 4, with {2 * count} systems a row, otherwise as above.",
         ["Rank", "Spoilt", "In", *_COUNTS],
+        rows,
+    )
+
+
+def _as_printed(count: int) -> Table:
+    rng, rows = np.random.default_rng(24), []
+    model = {"rank": 1, "constant": "restricted"}
+    for name, (spoil, *printed) in PRINTED.items():
+        tallies = []
+        for _ in range(count):
+            values, truth = spoil(paper_system(100, rng), rng=rng)
+            found = [_flagged(values, **model, lags=2, variant=v)[0] for v in _VARIANTS]
+            tallies.append([(len(units & truth), len(units - truth)) for units in found])
+        pairs = [printed, *np.mean(tallies, axis=0)]
+        rows.append([name, *(f"{true:.1f} and {false:.1f}" for true, false in pairs)])
+    for length, p, lags in ((75, 2, 2), (55, 4, 1)):
+        systems = [_system(length, p, 1, rng) for _ in range(count)]
+        alarms = [
+            np.mean([bool(_flagged(x, **model, lags=lags, variant=v)[0]) for x in systems])
+            for v in _VARIANTS
+        ]
+        name = f"Clean, {p} series of {length}: any outlier"
+        rows.append([name, "", *(f"{share:.1%}" for share in alarms)])
+    return Table(
+        "Cointegration: the paper's variant",
+        f"True and false outliers in 100 units, averaged over {count} systems of the paper's "
+        "equation 9 with both series spoilt, beside its Tables 3 and 4 at rank 1. The constant is "
+        "restricted, and the envelopes are by formula.",
+        ["Design", "Printed", '`variant="paper"`', "Default"],
         rows,
     )
 

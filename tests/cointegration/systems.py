@@ -1,5 +1,7 @@
 """Cointegrated systems to test on, and the contaminations of Bellini (2015, Table 2)."""
 
+from functools import partial
+
 import numpy as np
 
 _ALPHA, _BETA = np.array([0.0113, 0.0177]), np.array([16.6046, -36.6281])
@@ -53,3 +55,12 @@ def _targets(x, places, every_series, rng):
     series = 0 if every_series else rng.integers(x.shape[1])
     hit = every_series | (np.arange(x.shape[1]) == series)
     return hit, np.sign(x[places, series] - x[places - 1, series])
+
+
+# Rank 1 with every series spoilt, from Tables 3 and 4: the true and false outliers in 100 units.
+PRINTED = {
+    "1 additive, ξ = 2": (partial(with_additive, count=1, size=2, every_series=True), 2.0, 0.0),
+    "5 additive, ξ = 2": (partial(with_additive, count=5, size=2, every_series=True), 6.6, 2.2),
+    "5 innovations": (partial(with_innovations, count=5, every_series=True), 5.1, 1.4),
+    "10 innovations": (partial(with_innovations, count=10, every_series=True), 9.9, 1.2),
+}

@@ -115,9 +115,11 @@ def test_the_weights_maximise_the_student_likelihood():
         return 3.5 * np.log1p(squares(theta) / 5).sum() - 79 * np.log(abs(theta[5] * theta[7]))
 
     best = optimize.minimize(cost, [-2, 0.1, 0.2, 0, 0, 1, 0, 1], jac="3-point", tol=1e-9).x
-    weights = student_weights(system, 1, system.complete)
+    weights = student_weights(system, 1, system.complete, 5)
     np.testing.assert_allclose(weights[1:], np.sqrt(7 / (5 + squares(best))), atol=1e-5)
-    assert weights[40] < critical_weight(2) == pytest.approx(np.sqrt(7 / (5 + 10.5966)), abs=1e-5)
+    assert (
+        weights[40] < critical_weight(2, 5) == pytest.approx(np.sqrt(7 / (5 + 10.5966)), abs=1e-5)
+    )
 
 
 @pytest.mark.parametrize(

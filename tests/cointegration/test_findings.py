@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 import fsdash
+from fsdash.models.multivariate.envelopes import residual_envelope
 from fsdash.models.vecm.outliers import find_outliers
 from fsdash.models.vecm.system import make_system
 from tests.cointegration.systems import paper_system, with_innovations
@@ -21,7 +22,11 @@ def table():
 def test_clean_systems_seldom_get_an_outlier(length):
     rng = np.random.default_rng(1)
     systems = (make_system(paper_system(length, rng), 2) for _ in range(100))
-    assert sum(find_outliers(one, 1, one.complete, 0.01)[1].any() for one in systems) <= 3
+    found = (
+        find_outliers(one, 1, one.complete, residual_envelope(2, one.coefficients(1)), 0.01, False)
+        for one in systems
+    )
+    assert sum(outlying.any() for _, outlying in found) <= 3
 
 
 def test_an_additive_outlier_shows_twice_and_is_one_event(table):

@@ -46,8 +46,10 @@ def build_design(
         options = replace(options, lags=lags)
         notes.append(f"The Hannan-Quinn criterion proposed {counted(lags, 'lag')} of the changes.")
     system, eligible = _system(data, variables, options, int(options.lags))
+    if options.constant == "restricted":
+        system = system.restricted()
     if options.rank == "auto":
-        options = replace(options, rank=best_rank(johansen(system, 0, eligible).trace))
+        options = replace(options, rank=best_rank(johansen(system, 0, eligible)))
         notes.append(f"The trace test at 5% proposed rank {options.rank}.")
     if dummies or any(event.kind in ("level_shift", "patch") for event in options.treat):
         notes.append("The trace test's p-values are rough if a dummy lasts for many periods.")

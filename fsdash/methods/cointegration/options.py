@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from fsdash.methods.multivariate.options import TableOptions
-from fsdash.methods.options import Treatment, columns, treatments
+from fsdash.methods.options import Treatment, columns, treatments, variant
 from fsdash.options import choice, number, option
 
 MOST_SERIES = 12
@@ -24,6 +24,12 @@ class CointegrationOptions(TableOptions):
         "Lags",
         "the number of lagged differences; auto follows the Hannan-Quinn criterion",
     )
+    constant: str = option(
+        "free",
+        choice("free", "restricted"),
+        "Constant",
+        "free lets the series drift; restricted puts the constant inside the long-run relations",
+    )
     seasonal: bool = option(
         False, choice(True, False), "Seasonal dummies", "whether to add centred seasonal dummies"
     )
@@ -35,4 +41,17 @@ class CointegrationOptions(TableOptions):
         treatments("innovation", "additive", "level_shift", "patch"),
         "Treated as dummies",
         "events to model with dummies, such as innovation:17,additive:32",
+    )
+    variant: str = variant()
+    envelopes: str = option(
+        "formula",
+        choice("formula", "simulated"),
+        "Envelopes",
+        "by formula, or simulated from the fitted model",
+    )
+    nu: float = option(
+        5.0,
+        number(1, 100, offered=(3.0, 4.0, 5.0, 6.0, 7.0)),
+        "Student-t ν",
+        "the degrees of freedom behind the weights; fewer resist outliers more",
     )

@@ -13,17 +13,20 @@ from fsdash.models.vecm.system import Fit, lag_matrices, normalised
 
 @np.errstate(over="ignore")  # between series whose units differ by 1e300
 def coefficients(design: Design, fit: Fit) -> Tree:
-    """α, β with an identity at its top, Γ1 to Γk, and the rank test."""
+    """α, β with an identity at its top, its constants, Γ1 to Γk, and the rank test."""
     scale = design.variables.scale[:, None]
     alpha, beta = normalised(fit.alpha, fit.beta)
-    leading = scale[: design.rank].T
+    leading, (beta, inside) = scale[: design.rank].T, np.vsplit(beta, [len(scale)])
+    beta = leading * beta / scale
+    constants = (leading * inside - design.variables.centre @ beta).ravel()
     return {
         "alpha": scale * alpha / leading,
-        "beta": leading * beta / scale,
+        "beta": beta,
+        "constants": constants,
         "gamma": scale * lag_matrices(design.system, fit) / scale.T,
         "eigenvalues": fit.eigenvalues,
         "trace": fit.trace,
-        "trace_p_values": trace_p_values(fit.trace),
+        "trace_p_values": trace_p_values(fit),
     }
 
 
@@ -48,7 +51,7 @@ def model_tests(design: Design, fit: Fit, used: BoolArray) -> Tree:
         for entry, tests in zip(series, restricted, strict=True):
             entry |= {name: _test(test) for name, test in tests._asdict().items()}
     return {
-        "rank": best_rank(fit.trace),
+        "rank": best_rank(fit),
         "autocorrelation": _test(diagnostics.autocorrelation(system, fit, used)),
         "normality": _test(diagnostics.normality(errors)),
         "arch": _test(diagnostics.arch(fit.residuals, used)),

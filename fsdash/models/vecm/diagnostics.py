@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+from scipy import optimize, special
 
 from fsdash.arrays import BoolArray, FloatArray
 from fsdash.models.multivariate.normal import Normal
@@ -90,13 +90,12 @@ class Restrictions(NamedTuple):
 def restrictions(system: System, rank: int, used: BoolArray) -> list[Restrictions]:
     """For each series, at a rank from 1 to p - 1."""
     both = _left(np.hstack([system.changes, system.levels])[used], system.short_run[used])
-    changes, levels = np.hsplit(both, 2)
+    changes, levels = np.hsplit(both, [system.p])
     free, tests = _volume(changes, levels, rank), []
     for j in range(system.p):
-        change, level = changes[:, [j]], levels[:, [j]]
-        other_changes, other_levels = np.delete(changes, j, 1), np.delete(levels, j, 1)
+        change, other_changes = changes[:, [j]], np.delete(changes, j, 1)
         volumes = (
-            _volume(_left(changes, level), _left(other_levels, level), rank - 1),
+            _stationary_volume(changes, levels, j, rank),
             _volume(change, levels, 0)
             + _volume(_left(other_changes, change), _left(levels, change), rank),
             _volume(other_changes, levels, rank - 1)
@@ -106,6 +105,22 @@ def restrictions(system: System, rank: int, used: BoolArray) -> list[Restriction
         ratios = (max(len(both) * (volume - free), 0.0) for volume in volumes)
         tests.append(Restrictions(*map(ChiSquare, ratios, degrees)))
     return tests
+
+
+def _stationary_volume(changes: FloatArray, levels: FloatArray, j: int, rank: int) -> float:
+    """With series j as a relation by itself, about its likeliest mean if the constant is inside."""
+    level, others = levels[:, [j]], np.delete(levels, j, 1)
+
+    def volume(relation: FloatArray) -> float:
+        return _volume(_left(changes, relation), _left(others, relation), rank - 1)
+
+    if levels.shape[1] == changes.shape[1]:
+        return volume(level)
+    centred = _left(level, levels[:, -1:])
+    unit = levels[:, -1:] * np.linalg.norm(centred) / np.linalg.norm(levels[:, -1])
+    return optimize.minimize_scalar(
+        lambda angle: volume(centred + np.tan(angle) * unit), bounds=(-1.5, 1.5)
+    ).fun
 
 
 def _volume(changes: FloatArray, levels: FloatArray, rank: int) -> float:

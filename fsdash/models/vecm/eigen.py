@@ -15,7 +15,7 @@ def orthogonalise(rows: FloatArray, turned: FloatArray) -> None:
     This is Jacobi's one-sided method: the rows' squared lengths become the eigenvalues of their
     matrix of products, and the rows of `turned` its eigenvectors.
     """
-    size = len(rows)
+    size, length = rows.shape
     for j in range(size):
         for k in range(size):
             turned[j, k] = j == k
@@ -24,7 +24,7 @@ def orthogonalise(rows: FloatArray, turned: FloatArray) -> None:
         for j in range(size - 1):
             for k in range(j + 1, size):
                 first = second = cross = 0.0
-                for i in range(size):
+                for i in range(length):
                     first += rows[j, i] * rows[j, i]
                     second += rows[k, i] * rows[k, i]
                     cross += rows[j, i] * rows[k, i]
@@ -33,7 +33,7 @@ def orthogonalise(rows: FloatArray, turned: FloatArray) -> None:
                     angle = np.arctan2(2 * cross, first - second) / 2
                     cosine, sine = np.cos(angle), np.sin(angle)
                     for matrix in (rows, turned):
-                        for i in range(size):
+                        for i in range(matrix.shape[1]):
                             one, other = matrix[j, i], matrix[k, i]
                             matrix[j, i] = cosine * one + sine * other
                             matrix[k, i] = cosine * other - sine * one

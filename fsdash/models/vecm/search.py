@@ -31,7 +31,8 @@ class _Model(NamedTuple):
     rank: int
     fixed: int
     coefficients: float
-    level_axes: FloatArray  # (p, p) the rows of W'C'; scratch, as are the rest
+    as_printed: bool
+    level_axes: FloatArray  # (p, levels) the rows of W'C'; scratch, as are the rest
     change_axes: FloatArray  # (p, p) the rows of W'
     remainders: FloatArray  # (columns, BLOCK)
     along: FloatArray  # (BLOCK,)
@@ -45,13 +46,15 @@ def search(
     start: BoolArray,
     steps: IntArray,
     *,
+    as_printed: bool = False,
     keep_residuals: bool = False,
     progress: Progress = silent,
 ) -> SearchPath:
     """The parameters are the eigenvalues, and the residuals are the distances of equation 5.
 
     Those distances choose the subsets. The statistics that are tested allow for the estimated
-    coefficients, as deletion and studentized residuals do in a regression.
+    coefficients, as deletion and studentized residuals do in a regression. `as_printed` tests the
+    distances themselves (equation 8).
     """
     columns, p = system.table.T, system.p
     model = _Model(
@@ -59,7 +62,8 @@ def search(
         rank,
         system.fixed,
         system.coefficients(rank),
-        np.empty((p, p)),
+        as_printed,
+        np.empty((p, system.levels.shape[1])),
         np.empty((p, p)),
         np.empty((len(columns), BLOCK)),
         np.zeros(BLOCK),
@@ -79,10 +83,12 @@ def _fit(model: _Model, in_subset: BoolArray, scores: Scores, parameters: FloatA
     distance, test, residual = scores
     move_to(model.factor, in_subset)
     triangle, leverage = model.factor.triangle, model.leverage
-    m = triangle[0, 0]
+    m = 0
+    for is_member in in_subset:
+        m += is_member
     _find_axes(triangle, model.level_axes, model.change_axes, parameters)
     for i in range(len(distance)):
-        distance[i], leverage[i] = 0.0, 1 / m
+        distance[i], leverage[i] = 0.0, triangle[0, 0] / m**2  # 1 / m for a free constant
     for first in range(0, len(distance), BLOCK):
         last = min(first + BLOCK, len(distance))
         eliminate(triangle, model.factor.columns, first, last - first, model.remainders)
@@ -93,8 +99,8 @@ def _fit(model: _Model, in_subset: BoolArray, scores: Scores, parameters: FloatA
     most = _MOST_LEVERAGE * model.coefficients / degrees
     for i in range(len(distance)):
         spread = 1 - leverage[i] if in_subset[i] else 1 + min(leverage[i], most)
-        test[i] = np.sqrt(distance[i] * degrees / max(spread, 1e-9))
-        residual[i] = np.sqrt(distance[i] * (m - 1))
+        scale = m - 1 if model.as_printed else degrees / max(spread, 1e-9)
+        test[i], residual[i] = np.sqrt(distance[i] * scale), np.sqrt(distance[i] * (m - 1))
 
 
 @inner_kernel
@@ -102,14 +108,14 @@ def _measure(model: _Model, ratios: FloatArray, squared: FloatArray, leverage: F
     """Add up e'(E'E)⁻¹e and the leverage, for a block of units."""
     triangle, remainders, along = model.factor.triangle, model.remainders, model.along
     p, count = len(ratios), len(squared)
-    short = len(triangle) - 2 * p
+    short = len(triangle) - p - model.level_axes.shape[1]
     for j in range(p):
         _project(model.level_axes[j], remainders[short:], 0.0, along[:count])
         is_relation = j < model.rank
         if is_relation:
             add_squares(along, 1 / max(ratios[j], FLOOR), leverage)
         kept = 0.0 if is_relation else 1.0
-        _project(model.change_axes[j], remainders[short + p :], kept, along[:count])
+        _project(model.change_axes[j], remainders[len(triangle) - p :], kept, along[:count])
         add_squares(along, 1 / (1 + kept * ratios[j]), squared)
     for j in range(1, short):
         add_squares(remainders[j], 1 / max(triangle[j, j], FLOOR), leverage)
@@ -123,9 +129,9 @@ def _find_axes(
     triangle: FloatArray, level_axes: FloatArray, change_axes: FloatArray, ratios: FloatArray
 ) -> None:
     """Fill in μ, and W'C' and W' scaled so that they apply to the remainders of `eliminate`."""
-    p = len(ratios)
-    levels, changes = len(triangle) - 2 * p, len(triangle) - p
-    for i in range(p):
+    p, width = level_axes.shape
+    levels, changes = len(triangle) - p - width, len(triangle) - p
+    for i in range(width):
         for j in range(p):
             total = triangle[levels + i, changes + j]
             for k in range(j):
@@ -137,9 +143,10 @@ def _find_axes(
     orthogonalise(level_axes, change_axes)
     for j in range(p):
         ratios[j] = 0.0
-        for i in range(p):
+        for i in range(width):
             ratios[j] += level_axes[j, i] * level_axes[j, i]
             level_axes[j, i] /= np.sqrt(max(triangle[levels + i, levels + i], FLOOR))
+        for i in range(p):
             change_axes[j, i] /= np.sqrt(max(triangle[changes + i, changes + i], FLOOR))
 
 

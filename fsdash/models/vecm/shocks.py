@@ -73,7 +73,7 @@ def _patterns(system: System, fit: Fit) -> Iterator[tuple[str, FloatArray]]:
     identity = np.eye(system.p)[None]
     shift = np.zeros((_HORIZON, system.p, system.p))
     shift[0] = identity
-    shift[1:] = -fit.alpha @ fit.beta.T
+    shift[1:] = -fit.alpha @ fit.beta[: system.p].T
     shift[1 : system.lags + 1] -= lag_matrices(system, fit)
     yield "innovation", identity
     yield "additive", np.diff(shift[: system.lags + 2], axis=0, prepend=0 * identity)

@@ -2,6 +2,9 @@
 
     Δx[t] = αβ'x[t-1] + Γ1 Δx[t-1] + ... + Γk Δx[t-k] + μ + Φ D[t] + ε[t]
 
+A constant inside the relations makes μ = αρ'. It is then the last column of the levels, ρ is the
+last row of β, and the constant's place among the short-run terms holds zeros.
+
 Row t of every array is the equation for unit t + 1. The first k + 1 units have none.
 """
 
@@ -15,7 +18,7 @@ from fsdash.models.multivariate.normal import Normal
 
 class System(NamedTuple):
     changes: FloatArray  # (T, p) Δx[t]
-    levels: FloatArray  # (T, p) x[t-1]
+    levels: FloatArray  # (T, p) x[t-1], then ones if the constant is restricted
     short_run: FloatArray  # (T, q) ones, the dummies, then Δx[t-1] to Δx[t-k]
     complete: BoolArray  # (T,) the equations that lack no value; the others are all zeros
     lags: int
@@ -23,6 +26,16 @@ class System(NamedTuple):
     @property
     def p(self) -> int:
         return self.changes.shape[1]
+
+    @property
+    def is_restricted(self) -> bool:
+        return self.levels.shape[1] > self.p
+
+    def restricted(self) -> "System":
+        """The same system with its constant inside the relations."""
+        ones, rest = np.hsplit(self.short_run, [1])
+        levels, short_run = np.hstack([self.levels, ones]), np.hstack([0 * ones, rest])
+        return self._replace(levels=levels, short_run=short_run)
 
     @property
     def fixed(self) -> int:
@@ -35,12 +48,13 @@ class System(NamedTuple):
 
     def coefficients(self, rank: int) -> float:
         """Per equation, with the free entries of β shared among the equations."""
-        return self.short_run.shape[1] + rank * (2 - rank / self.p)
+        free = rank * (self.levels.shape[1] - rank)
+        return self.short_run.shape[1] - self.is_restricted + rank + free / self.p
 
 
 class Fit(NamedTuple):
     alpha: FloatArray  # (p, r)
-    beta: FloatArray  # (p, r)
+    beta: FloatArray  # (p, r), and a row for a restricted constant
     short_run: FloatArray  # (p, q) the coefficients of System.short_run
     eigenvalues: FloatArray  # (p,) descending
     residuals: FloatArray  # (T, p) of every equation, fitted or not
@@ -76,7 +90,7 @@ def johansen(system: System, rank: int, weights: FloatArray | BoolArray) -> Fit:
     scale = weights[used, None]
     both = np.hstack([system.changes, system.levels])
     slopes = np.linalg.lstsq(scale * system.short_run[used], scale * both[used])[0]
-    changes, levels = np.hsplit(both - system.short_run @ slopes, 2)
+    changes, levels = np.hsplit(both - system.short_run @ slopes, [p])
     eigenvalues, vectors = canonical(scale * changes[used], scale * levels[used])
     beta = vectors[:, :rank]
     alpha = (scale * changes[used]).T @ (scale * levels[used] @ beta)

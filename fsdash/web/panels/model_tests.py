@@ -39,7 +39,7 @@ def draw(scene: Scene) -> Drawing:
     tables = [
         _rank_table(cell, len(names)),
         _system_table(cell, result.details["tests"]),
-        *_relation_tables(cell, names, result.options["rank"]),
+        *_relation_tables(cell, names, result.options),
         _series_table(cell, names, _RESIDUALS, "Residuals of each series"),
     ]
     if 0 < result.options["rank"] < len(names):
@@ -82,17 +82,22 @@ def _system_table(cell: Cell, tests: Tree) -> Table:
     return Table(["Test", "Statistic"], rows, caption="Residuals of the system")
 
 
-def _relation_tables(cell: Cell, names: Sequence[str], rank: int) -> list[Table]:
+def _relation_tables(cell: Cell, names: Sequence[str], options: Tree) -> list[Table]:
     def row(j: int, k: int) -> list[str]:
         return [names[j], cell(lambda fit: fit["beta"][j, k]), cell(lambda fit: fit["alpha"][j, k])]
+
+    def constant(k: int) -> list[list[str]]:
+        if options["constant"] == "free":
+            return []
+        return [["Constant", cell(lambda fit: fit["constants"][k]), ""]]
 
     return [
         Table(
             ["Series", "β, its weight", "α, its adjustment"],
-            [row(j, k) for j in range(len(names))],
+            [row(j, k) for j in range(len(names))] + constant(k),
             caption=f"Long-run relation {k + 1}",
         )
-        for k in range(rank)
+        for k in range(options["rank"])
     ]
 
 

@@ -23,6 +23,6 @@ def draw(scene: Scene) -> Drawing:
 
 PANEL = Panel(
     "Student-t weights",
-    "Outliers weigh little. Of 100 clean periods, 2 to 4 fall below the line.",
+    "Outliers weigh little. A few clean periods in 100 fall below the line too.",
     draw,
 )
