@@ -5,13 +5,13 @@ import time
 import numpy as np
 from numpy.random import Generator
 from scipy.signal import lfilter
-from scipy.special import expit
 
 import fsdash
 from benchmarks.report import Table, cpu_seconds, main, peak_megabytes
-from fsdash.arrays import FloatArray
-from fsdash.models.autoregression.sampling import sample
+from fsdash.arrays import FloatArray, units_of
+from fsdash.models.autoregression.sampling import Constants, sample
 from fsdash.resources import SAMPLE_DATA
+from tests.opinions.plain_gibbs import plain_sampler
 
 LENGTH = 144
 UNITS = np.array([27, 37, 38, 39, 40, 41, 42])
@@ -25,59 +25,32 @@ def measure(quick: bool = False) -> list[Table]:
     return [_example(2 if quick else 10), _planted(2 if quick else 20), _cost(quick)]
 
 
-def plain_sampler(y: FloatArray, order: int, sweeps: int, rng: Generator) -> FloatArray:
-    """The paper's proposition 1 in NumPy, updating only the residuals that a unit reaches."""
-    n, tau, rate, variance = len(y), 3.0, 0.05, 1.0
-    on, size, total = np.zeros(n, bool), np.zeros(n), np.zeros(n)
-    for _ in range(sweeps):
-        x = y - on * size
-        lags = np.column_stack(
-            [np.ones(n - order), *(x[order - i : -i] for i in range(1, order + 1))]
-        )
-        inverse = np.linalg.inv(lags.T @ lags)
-        noise = np.linalg.cholesky(variance * inverse) @ rng.standard_normal(order + 1)
-        phi = inverse @ lags.T @ x[order:] + noise
-        residuals = x[order:] - lags @ phi
-        variance = residuals @ residuals / rng.chisquare(n - order)
-        polynomial = np.append(1, -phi[1:])
-        uniform, normal = rng.random(n), rng.standard_normal(n)
-        for t in range(order, n):
-            reached = residuals[t - order : t + 1]
-            weights = polynomial[: len(reached)]
-            if on[t]:
-                reached += size[t] * weights
-            score, information = reached @ weights / variance, weights @ weights / variance
-            evidence = size[t] * (score - size[t] * information / 2)
-            on[t] = uniform[t] < expit(evidence + np.log(rate / (1 - rate)))
-            precision = on[t] * information + tau**-2
-            size[t] = on[t] * score / precision + normal[t] / np.sqrt(precision)
-            if on[t]:
-                reached -= size[t] * weights
-        rate = rng.beta(5 + on.sum(), 95 + n - order - on.sum())
-        total += on
-    return total / sweeps
-
-
 def _autoregression(rng: Generator, phi: tuple[float, ...], length: int = LENGTH) -> FloatArray:
     return lfilter([1], [1, *np.negative(phi)], rng.standard_normal(length + 200))[200:]
 
 
 def _example(seeds: int) -> Table:
     y = fsdash.read(SAMPLE_DATA / "ar3_patch.csv").numbers("observed")
-    found = [sample(y, 3, seed) for seed in range(seeds)]
+    found = {
+        "paper": [
+            sample(y, 3, s, constants=Constants(tau=3), as_printed=True) for s in range(seeds)
+        ],
+        "default": [sample(y, 3, seed) for seed in range(seeds)],
+    }
     rows = []
     for name, printed in PRINTED.items():
-        sizes = np.array([getattr(runs, name).size[UNITS - 1] for runs in found])
-        rows.append([name, *(f"{size:.2f}" for size in sizes.mean(axis=0))])
         rows.append([f"{name}, printed", *printed])
-    right = sum(
-        (np.flatnonzero(runs.adaptive.probability > 0.5) + 1).tolist() == [27, 38, 39, 40, 41]
-        for runs in found
-    )
+        for variant, results in found.items():
+            sizes = np.mean([getattr(runs, name).size[UNITS - 1] for runs in results], axis=0)
+            rows.append([f"{name}, {variant}", *(f"{size:.2f}" for size in sizes)])
+    right = [
+        sum(units_of(runs.adaptive.probability > 0.5) == [27, 38, 39, 40, 41] for runs in results)
+        for results in found.values()
+    ]
     method = (
         f"Posterior mean sizes in the paper's AR(3) example, averaged over {seeds} seeds, beside "
-        f"its table 3. The adaptive sampler flags exactly 27 and 38 to 41 with {right} of the "
-        f"seeds, and no size is further than {np.abs(sizes - printed).max():.2f} from the printed."
+        f"its table 3. The adaptive sampler flags exactly 27 and 38 to 41 with {right[0]} of the "
+        f"seeds in the variant `paper` (with τ = 3), and with {right[1]} by default."
     )
     return Table("Patches: the paper's example", method, ["Sampler", *map(str, UNITS)], rows)
 

@@ -143,7 +143,7 @@ def test_an_outlier_of_any_size_is_found_anywhere(unit, size):
 
 def test_a_run_that_is_cut_short_says_so(monkeypatch):
     y = autoregression(0, (0.5,))
-    start = sampling.standard_run(pad(y, 1), fit_pilot(y, 1))
+    start = sampling.standard_run(pad(y, 1), fit_pilot(y, 1), sampling.Constants(tau=3))
     assert run_chain(*start, np.random.default_rng(0)).converged
     monkeypatch.setattr(sampling, "TOLERATED_ERROR", 1e-6)
     monkeypatch.setattr(sampling, "_MOST_SWEEPS", 16_000)

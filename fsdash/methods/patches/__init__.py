@@ -15,7 +15,7 @@ METHOD = Method(
     suits=lambda data: bool(data.numeric_columns),
     warm=lambda: run(toy_series(), PatchOptions(period=4, seasonal=True), silent),
     tabs={
-        "Patches": ("series", "probabilities", "sizes", "events"),
+        "Patches": ("series", "probabilities", "sizes", "ar_residuals", "ar_parameters", "events"),
         "Second opinions": ("agreement", "indicators", "effects"),
     },
     views={"series": opinions.series, "saturation": opinions.saturation},

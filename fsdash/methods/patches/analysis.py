@@ -12,9 +12,9 @@ from fsdash.methods.result import MOST_NEAR_MISSES, Event, Result
 from fsdash.methods.series.describe import sentence, sized_event, verdict
 from fsdash.methods.series.prepare import Prepared, prepare
 from fsdash.methods.series.sample import read_sample
+from fsdash.models.autoregression.model import Autoregression
 from fsdash.models.autoregression.sampling import (
-    DOUBTFUL,
-    OUTLYING,
+    Constants,
     Posterior,
     Runs,
     sample,
@@ -25,15 +25,20 @@ from fsdash.wording import counted, name_units, runs, span
 
 
 def run(data: Dataset, options: PatchOptions, progress: Progress) -> Result:
+    if options.c2 > options.c1:
+        raise InputError(
+            f"The option c2 must not be above c1, but is {options.c2:g} against {options.c1:g}. "
+            "Lower c2 too."
+        )
     progress(0.0, "Looking for a season and a trend")
     prepared = prepare(data, options)
     y, adjustments = adjust(prepared)
     order = None if isinstance(options.order, str) else options.order
-    found = _sample(y, order, options.seed, part(progress, 0.2, 1.0))
+    found = _sample(y, order, options, part(progress, 0.2, 1.0))
     adaptive, labels = found.adaptive, prepared.labels
-    flagged = adaptive.probability > OUTLYING
+    flagged = adaptive.probability > options.c1
     events = _events(prepared, y, adaptive, flagged, flagged)
-    doubtful = (adaptive.probability > DOUBTFUL) & ~flagged
+    doubtful = (adaptive.probability > options.c2) & ~flagged
     near_misses = _events(prepared, y, adaptive, doubtful, doubtful | flagged)[:MOST_NEAR_MISSES]
     sentences = [_sentence(event, labels, adaptive.probability) for event in events]
     caveat = (
@@ -42,7 +47,9 @@ def run(data: Dataset, options: PatchOptions, progress: Progress) -> Result:
     removed = np.divide(adaptive.size, adaptive.probability, out=np.zeros(len(y)), where=flagged)
     return Result(
         method="patches",
-        options=prepared.options | {"order": adaptive.model.order},
+        options=prepared.options
+        | {name: getattr(options, name) for name in ("variant", *Constants._fields)}
+        | {"order": adaptive.model.order, "tau": found.tau},
         labels=labels,
         verdict=verdict(sentences, near_misses, labels, caveat),
         outliers=units_of(flagged),
@@ -53,13 +60,14 @@ def run(data: Dataset, options: PatchOptions, progress: Progress) -> Result:
             *adjustments,
             *_notes(found, labels, chosen=order is None),
         ],
-        estimates=_estimates(adaptive),
-        details=_details(adaptive) | {"standard": _details(found.standard)},
+        estimates=_estimates(adaptive.model),
+        details=_details(y, adaptive)
+        | {"standard": _details(y, found.standard), "initial": _fit(y, found.initial)},
         extras={"observed": prepared.observed, "cleaned": _cleaned(prepared, removed)},
     )
 
 
-def _sample(y: FloatArray, order: int | None, seed: int, progress: Progress) -> Runs:
+def _sample(y: FloatArray, order: int | None, options: PatchOptions, progress: Progress) -> Runs:
     """Sample between the first observation and the last, and give every unit its place."""
     present = np.flatnonzero(np.isfinite(y))
     if order and len(present) < 3 * order + 5:
@@ -69,7 +77,10 @@ def _sample(y: FloatArray, order: int | None, seed: int, progress: Progress) -> 
             "Choose a lower order."
         )
     ends = (present[0], len(y) - 1 - present[-1])
-    found = sample(y[present[0] : present[-1] + 1], order, seed, progress)
+    tau = 0.0 if options.tau == "auto" else float(options.tau)
+    constants = Constants(options.gamma1, options.gamma2, tau, options.c1, options.c2, options.h)
+    inner, as_printed = y[present[0] : present[-1] + 1], options.variant == "paper"
+    found = sample(inner, order, options.seed, progress, constants, as_printed)
     standard, adaptive = (
         posterior._replace(
             probability=np.pad(posterior.probability, ends, constant_values=np.nan),
@@ -77,7 +88,7 @@ def _sample(y: FloatArray, order: int | None, seed: int, progress: Progress) -> 
         )
         for posterior in (found.standard, found.adaptive)
     )
-    return Runs(standard, adaptive, np.pad(found.shifts, ends))
+    return found._replace(standard=standard, adaptive=adaptive, shifts=np.pad(found.shifts, ends))
 
 
 def _events(
@@ -124,20 +135,26 @@ def _cleaned(prepared: Prepared, sizes: FloatArray) -> FloatArray:
     return np.where((sizes != 0) & np.isfinite(restored), restored, prepared.observed)
 
 
-def _estimates(posterior: Posterior) -> dict[str, float]:
-    intercept, *lags = posterior.model.coefficients.tolist()
+def _estimates(model: Autoregression) -> dict[str, float]:
+    intercept, *lags = model.coefficients.tolist()
     return {
         "intercept": intercept,
         **{f"coefficient of lag {lag}": value for lag, value in enumerate(lags, 1)},
-        "innovation standard deviation": posterior.model.deviation,
+        "innovation standard deviation": model.deviation,
     }
 
 
-def _details(posterior: Posterior) -> Tree:
+def _fit(y: FloatArray, model: Autoregression) -> Tree:
+    residuals = model.residuals(y)
+    residuals[: model.order] = np.nan
+    return {"estimates": _estimates(model), "residuals": residuals}
+
+
+def _details(y: FloatArray, posterior: Posterior) -> Tree:
     return {
         "probability": posterior.probability,
         "size": posterior.size,
-        "estimates": _estimates(posterior),
+        **_fit(y - posterior.size, posterior.model),
         "convergence": {
             "converged": posterior.converged,
             "sweeps": posterior.sweeps,

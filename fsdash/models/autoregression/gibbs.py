@@ -30,8 +30,9 @@ class Problem(NamedTuple):
     roles: IntArray  # (n,) ORDINARY, EVEN_ODDS or MISSING
     mean: FloatArray  # (n,) of each size
     precision: FloatArray  # (n,) of each size; may be zero where missing
-    variance: float  # a guess at that of the innovations, worth one observation
+    variance: float  # a guess at that of the innovations, worth one observation; 0 for none
     blocks: IntArray  # (k, 2) start and stop of the stretches that are drawn jointly
+    rate_prior: tuple[float, float] = RATE_PRIOR
 
 
 class Chain(NamedTuple):
@@ -81,7 +82,7 @@ def advance(problem: Problem, chain: Chain, rng: Generator, sweeps: int, totals:
             clean[t] = problem.values[t] - chain.effects[t]
         _factorise_moments(clean, moments)
         _draw_model(moments, count - width + 1, problem.variance, rng, chain.parameters)
-        _draw_rate(problem.roles, chain, rng)
+        _draw_rate(problem, chain, rng)
         for i in range(width + 2):
             totals.parameters[i] += chain.parameters[i]
             totals.squares[i] += chain.parameters[i] ** 2
@@ -237,7 +238,7 @@ def _draw_model(
     """The variance with the coefficients integrated out, then the coefficients (eq. 2.6)."""
     width = len(factor) - 1
     squares = factor[width, width] ** 2 + guess
-    parameters[width] = squares / (2 * rng.standard_gamma((rows + 1 - width) / 2))
+    parameters[width] = squares / (2 * rng.standard_gamma((rows + (guess > 0) - width) / 2))
     for i in range(width - 1, -1, -1):
         total = factor[width, i] + math.sqrt(parameters[width]) * rng.standard_normal()
         for k in range(i + 1, width):
@@ -246,8 +247,8 @@ def _draw_model(
 
 
 @inlined
-def _draw_rate(roles: IntArray, chain: Chain, rng: Generator) -> None:
-    outlying, others = RATE_PRIOR
+def _draw_rate(problem: Problem, chain: Chain, rng: Generator) -> None:
+    roles, (outlying, others) = problem.roles, problem.rate_prior
     for t in range(len(roles)):
         if roles[t] == ORDINARY:
             outlying += chain.on[t]

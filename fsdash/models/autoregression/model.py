@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from fsdash.arrays import BoolArray, FloatArray
 from fsdash.models.autoregression.banded import (
@@ -13,6 +14,7 @@ from fsdash.models.autoregression.banded import (
 )
 
 NORMAL_MAD = 0.6745
+_FIXED = 1e14  # the precision of a value that is known
 
 
 class Autoregression(NamedTuple):
@@ -58,6 +60,28 @@ def pad(y: FloatArray, order: int) -> Padded:
         np.concatenate([np.ones(order, bool), ~seen]),
         np.concatenate([np.ones(order), np.zeros(len(y))]),
     )
+
+
+def fix_start(y: FloatArray, order: int) -> Padded:
+    """The series with its own first p values in the place of the padding, and held fixed."""
+    series, first = pad(y, 0), np.arange(len(y)) < order
+    return Padded(
+        series.values,
+        series.missing | first,
+        np.select([~first, series.missing], [0.0, 1.0], _FIXED),
+    )
+
+
+def least_squares(y: FloatArray, order: int) -> Autoregression:
+    """The ordinary fit, to the rows that have no gap if there are enough of them."""
+    rows = sliding_window_view(y, order + 1)[:, ::-1]
+    rows = rows[np.isfinite(rows).all(axis=1)]
+    if len(rows) <= order + 1:
+        rows = sliding_window_view(pad(y, 0).values, order + 1)[:, ::-1]
+    design = np.column_stack([np.ones(len(rows)), rows[:, 1:]])
+    coefficients = np.linalg.lstsq(design, rows[:, 0])[0]
+    squares = np.square(rows[:, 0] - design @ coefficients).sum()
+    return Autoregression(coefficients, float(np.sqrt(squares / max(len(rows) - order - 1, 1))))
 
 
 def interpolation_errors(model: Autoregression, series: Padded, suspect: BoolArray) -> FloatArray:

@@ -20,7 +20,9 @@ from fsdash.models.autoregression.model import (
     NORMAL_MAD,
     Autoregression,
     Padded,
+    fix_start,
     interpolation_errors,
+    least_squares,
     pad,
     standard_errors,
 )
@@ -36,6 +38,23 @@ _WILD = 1e7  # robust standard deviations; a value beyond would cost the others 
 _BATCHES = 20
 _MOST_SWEEPS = 64_000
 _MOST_DRAWS = 8e7  # sweeps times units, in one run
+
+
+class Constants(NamedTuple):
+    """What the paper leaves to the analyst, under its names."""
+
+    gamma1: float = RATE_PRIOR[0]
+    gamma2: float = RATE_PRIOR[1]
+    tau: float = 0.0  # the prior standard deviation of a size; 0 for the usual one
+    c1: float = OUTLYING
+    c2: float = DOUBTFUL
+    h: float = 1.0
+
+    def window(self, order: int) -> int:
+        return round(self.h * max(order, 1))
+
+
+USUAL = Constants()
 
 
 class Posterior(NamedTuple):
@@ -57,28 +76,77 @@ class Runs(NamedTuple):
     standard: Posterior
     adaptive: Posterior
     shifts: BoolArray  # jumps that do not return
+    initial: Autoregression  # by least squares
+    tau: float
 
 
-def sample(y: FloatArray, order: int | None, seed: int, progress: Progress = silent) -> Runs:
+def sample(
+    y: FloatArray,
+    order: int | None,
+    seed: int,
+    progress: Progress = silent,
+    constants: Constants = USUAL,
+    as_printed: bool = False,
+) -> Runs:
     """y has NaN at its gaps, and none at its ends."""
     centre, spread = _location(y)
     scaled, rng = (y - centre) / spread, np.random.default_rng(seed)
     y = np.clip(scaled, -_WILD, _WILD)
     pilot = fit_pilot(y, order)
+    tau = constants.tau or PRIOR_WIDTH * pilot.model.deviation * spread
+    constants = constants._replace(tau=float(np.clip(tau / spread, 1 / _WILD, 10 * _WILD)))
+    both_runs = _printed_runs if as_printed else _piloted_runs
+    standard, adaptive = (
+        run._replace(
+            size=spread * (run.size + scaled - y), model=_rescaled(run.model, centre, spread)
+        )
+        for run in both_runs(y, pilot, constants, rng, progress)
+    )
+    initial = _rescaled(least_squares(y, pilot.model.order), centre, spread)
+    return Runs(standard, adaptive, pilot.suspects.shift, initial, tau)
+
+
+def _piloted_runs(
+    y: FloatArray, pilot: Pilot, constants: Constants, rng: Generator, progress: Progress
+) -> list[Posterior]:
     p = pilot.model.order
     series = pad(y, p)
-    standard = run_chain(*standard_run(series, pilot), rng, part(progress, 0, 0.5))
-    identified = standard.probability[p:] > OUTLYING
-    near, flat = find_patches(standard.probability[p:], max(p, 1)), pilot.suspects.in_patch
+    standard = run_chain(*standard_run(series, pilot, constants), rng, part(progress, 0, 0.5))
+    identified = standard.probability[p:] > constants.c1
+    near = find_patches(standard.probability[p:], constants.window(p), constants.c1, constants.c2)
+    flat = pilot.suspects.in_patch
     for stage in (part(progress, 0.5, 0.9), part(progress, 0.9, 1)):
-        adaptive = run_chain(*adaptive_run(series, pilot, identified, near, flat), rng, stage)
+        problem, chain = adaptive_run(series, pilot, constants, identified, near, flat)
+        adaptive = run_chain(problem, chain, rng, stage)
         offered, flat = flat, _confirmed(flat, adaptive.probability[p:])
         if np.array_equal(offered, flat):
             break
-    standard, adaptive = (
-        _rescaled(run, centre, spread, scaled - y) for run in (standard, adaptive)
+    return [
+        run._replace(probability=run.probability[p:], size=run.size[p:])
+        for run in (standard, adaptive)
+    ]
+
+
+def _printed_runs(
+    y: FloatArray, pilot: Pilot, constants: Constants, rng: Generator, progress: Progress
+) -> list[Posterior]:
+    """Sections 2.2 and 3.3. The pilot gives the order and a first model, and no suspects."""
+    p = pilot.model.order
+    series = fix_start(y, p)
+    problem, chain = _set_up(series, pilot.model, constants, np.zeros(len(y) - p, bool))
+    standard = run_chain(problem._replace(variance=0.0), chain, rng, part(progress, 0, 0.5))
+    identified = standard.probability[p:] > constants.c1
+    patches = find_patches(
+        standard.probability[p:], constants.window(p), constants.c1, constants.c2
     )
-    return Runs(standard, adaptive, pilot.suspects.shift)
+    problem, chain = _set_up(series, standard.model, constants, identified | patches)
+    means = np.where(patches, chain.effects[p:], identified * standard.size[p:])
+    problem.mean[p:] = np.where(series.missing[p:], 0, means)
+    problem = problem._replace(variance=0.0, blocks=_blocks(series, p, patches))
+    adaptive = run_chain(problem, chain, rng, part(progress, 0.5, 1))
+    for run in (standard, adaptive):
+        run.probability[:p] = run.size[:p] = 0 * y[:p]
+    return [standard, adaptive]
 
 
 def size_errors(
@@ -94,16 +162,21 @@ def size_errors(
     )
 
 
-def standard_run(series: Padded, pilot: Pilot) -> tuple[Problem, Chain]:
+def standard_run(series: Padded, pilot: Pilot, constants: Constants) -> tuple[Problem, Chain]:
     """Every size has prior mean zero, and outliers are drawn one by one (section 2.2)."""
-    problem, chain = _set_up(series, pilot, pilot.suspects.single)
+    problem, chain = _set_up(series, pilot.model, constants, pilot.suspects.single)
     wide = chain.on & ~series.missing & (chain.effects**2 * problem.precision > _GROSS**2)
     problem.precision[wide] = (_GROSS / chain.effects[wide]) ** 2
     return problem, chain
 
 
 def adaptive_run(
-    series: Padded, pilot: Pilot, identified: BoolArray, near: BoolArray, flat: BoolArray
+    series: Padded,
+    pilot: Pilot,
+    constants: Constants,
+    identified: BoolArray,
+    near: BoolArray,
+    flat: BoolArray,
 ) -> tuple[Problem, Chain]:
     """Suspects start as outliers, with priors centred on their estimated sizes (section 3.3).
 
@@ -111,18 +184,22 @@ def adaptive_run(
     ordinary prior a long patch would count as that many separate accidents.
     """
     p, patches = pilot.model.order, near | flat
-    problem, chain = _set_up(series, pilot, identified | patches | pilot.suspects.single)
+    problem, chain = _set_up(
+        series, pilot.model, constants, identified | patches | pilot.suspects.single
+    )
     problem.mean[~series.missing] = chain.effects[~series.missing]
     problem.roles[p:][flat] = EVEN_ODDS
     return problem._replace(blocks=_blocks(series, p, patches)), chain
 
 
-def find_patches(probability: FloatArray, window: int) -> BoolArray:
+def find_patches(
+    probability: FloatArray, window: int, c1: float = OUTLYING, c2: float = DOUBTFUL
+) -> BoolArray:
     """Stretch each outlier to the farthest doubtful unit within the window (section 3.1)."""
     for reach in range(window, -1, -1):
-        for doubtful in np.linspace(DOUBTFUL, OUTLYING, 3):
+        for doubtful in np.linspace(c2, c1, 3):
             found = np.zeros(len(probability), bool)
-            for unit in np.flatnonzero(probability > OUTLYING).tolist():
+            for unit in np.flatnonzero(probability > c1).tolist():
                 first = max(unit - reach, 0)
                 near = first + np.flatnonzero(probability[first : unit + reach + 1] > doubtful)
                 found[near[0] : near[-1] + 1] |= len(near) > 1
@@ -194,18 +271,21 @@ def _r_hat(means: FloatArray, squares: FloatArray) -> float:
     return float(np.sqrt(1 + means.var(axis=0, ddof=1) / within).max())
 
 
-def _set_up(series: Padded, pilot: Pilot, suspects: BoolArray) -> tuple[Problem, Chain]:
-    model = pilot.model
+def _set_up(
+    series: Padded, model: Autoregression, constants: Constants, suspects: BoolArray
+) -> tuple[Problem, Chain]:
+    gammas = float(constants.gamma1), float(constants.gamma2)
     on = series.missing | np.concatenate([np.zeros(model.order, bool), suspects])
     problem = Problem(
         series.values,
         np.where(series.missing, MISSING, ORDINARY).astype(np.int64),
         np.zeros(len(on)),
-        np.where(series.missing, series.precision, (PRIOR_WIDTH * model.deviation) ** -2),
+        np.where(series.missing, series.precision, constants.tau**-2),
         model.deviation**2,
         _blocks(series, model.order, np.zeros_like(suspects)),
+        gammas,
     )
-    parameters = [*model.coefficients, model.deviation**2, RATE_PRIOR[0] / sum(RATE_PRIOR)]
+    parameters = [*model.coefficients, model.deviation**2, gammas[0] / sum(gammas)]
     return problem, Chain(on, interpolation_errors(model, series, on), np.array(parameters))
 
 
@@ -224,13 +304,6 @@ def _location(y: FloatArray) -> tuple[float, float]:
     return centre, float(np.median(distances) / NORMAL_MAD or distances.mean() or 1.0)
 
 
-def _rescaled(posterior: Posterior, centre: float, spread: float, clipped: FloatArray) -> Posterior:
-    model, p = posterior.model, posterior.model.order
+def _rescaled(model: Autoregression, centre: float, spread: float) -> Autoregression:
     intercept = spread * model.coefficients[0] + centre * model.polynomial.sum()
-    return posterior._replace(
-        probability=posterior.probability[p:],
-        size=spread * (posterior.size[p:] + clipped),
-        model=Autoregression(
-            np.array([intercept, *model.coefficients[1:]]), spread * model.deviation
-        ),
-    )
+    return Autoregression(np.array([intercept, *model.coefficients[1:]]), spread * model.deviation)

@@ -6,12 +6,12 @@ from fsdash.web.stems import stems
 
 
 def draw(scene: Scene) -> Drawing:
-    details = scene.views["patches"].details
-    rows = {}
+    result, rows = scene.views["patches"], {}
+    details, limit = result.details, result.options["c1"]
     for name, run in (("Standard sampler", details["standard"]), ("Adaptive sampler", details)):
         title = name if run["convergence"]["converged"] else f"{name} (did not converge)"
-        rows[title] = (run["probability"], run["probability"] > 0.5)
-    return stems(scene, rows, [0.5], {"range": [-0.06, 1.1], "tickvals": [0, 0.5, 1]})
+        rows[title] = (run["probability"], run["probability"] > limit)
+    return stems(scene, rows, [limit], {"range": [-0.06, 1.1], "tickvals": [0, 0.5, 1]})
 
 
 PANEL = Panel(

@@ -9,7 +9,10 @@ def draw(scene: Scene) -> Drawing:
     result = scene.views["patches"]
     runs = {"Standard sampler": result.details["standard"], "Adaptive sampler": result.details}
     rows = {
-        f"{name}, in {scale_name(result.options)}": (run["size"], run["probability"] > 0.5)
+        f"{name}, in {scale_name(result.options)}": (
+            run["size"],
+            run["probability"] > result.options["c1"],
+        )
         for name, run in runs.items()
     }
     return stems(scene, rows)
@@ -17,7 +20,7 @@ def draw(scene: Scene) -> Drawing:
 
 PANEL = Panel(
     "Size of the outlier",
-    "The mean estimate. Purple where the probability is over a half.",
+    "The mean estimate. Purple where that sampler sees an outlier.",
     draw,
     views=("patches",),
 )
