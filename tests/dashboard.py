@@ -1,5 +1,7 @@
 """Drives the page as a user does, and reads back what it draws."""
 
+import time
+from itertools import pairwise
 from urllib.parse import urlsplit
 
 from axe_playwright_python.sync_playwright import Axe
@@ -189,6 +191,26 @@ class Dashboard:
         """Drag a box between two corners, each (across, down) as shares of the subplot."""
         places = [self.share_of(name, *place, subplot) for place in (corner, opposite)]
         return self.drag(*places, key=key)
+
+    def touch(self, *places, hold=0):
+        """Put a finger down, wait, move it through the other places, and lift it at rest."""
+        session, now = self.page.context.new_cdp_session(self.page), time.time()
+
+        def send(kind, *points, after=0.01):
+            nonlocal now
+            now += after
+            touches = [{"x": x, "y": y} for x, y in points]
+            event = {"type": kind, "touchPoints": touches, "timestamp": now}
+            session.send("Input.dispatchTouchEvent", event)
+
+        send("touchStart", places[0])
+        now += hold
+        for (x, y), (to_x, to_y) in pairwise(places):
+            for k in range(1, 7):
+                send("touchMove", (x + (to_x - x) * k / 6, y + (to_y - y) * k / 6))
+        send("touchEnd", after=0.2 if places[1:] else 0.05)
+        session.detach()
+        return self.frame()
 
     def click(self, place, key=None):
         return self.drag(place, key=key)

@@ -79,7 +79,9 @@
     const refocus = fsdash.holdFocus(parts.bar);
     parts.summary.textContent = units.length
       ? `${fsdash.number(units.length)} selected: ${fsdash.units.name(units)}`
-      : "Drag to select. Shift adds, Alt removes.";
+      : matchMedia("(pointer: coarse)").matches
+        ? "To select, tap, drag sideways, or hold and drag."
+        : "Drag to select. Shift adds, Alt removes.";
     parts.summary.classList.toggle("active", units.length > 0);
     parts.actions.disabled = units.length === 0;
     parts.undo.disabled = fsdash.history.isEmpty();

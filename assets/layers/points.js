@@ -99,7 +99,7 @@ fsdash.layers.points = class extends fsdash.Layer {
 
   nearest(px, py) {
     let [distance, index] = [Infinity, -1];
-    for (const [x, y, i] of this.places((i) => Math.abs(this.frame.px(this.x[i]) - px) < 12 && this.unit(i))) {
+    for (const [x, y, i] of this.places((i) => Math.abs(this.frame.px(this.x[i]) - px) <= 20 && this.unit(i))) {
       const away = Math.hypot(x - px, y - py);
       if (away < distance) [distance, index] = [away, i];
     }

@@ -15,6 +15,11 @@
     help: () => setProps("help-dialog", { opened: true }),
     share: () => setProps("share-request", { data: { workspace: page.current(), page: location.href, at: Date.now() } }),
 
+    settings(_, element) {
+      element.setAttribute("aria-expanded", document.documentElement.toggleAttribute("data-settings"));
+      scrollTo(0, 0);
+    },
+
     analysePasted() {
       setProps("paste-dialog", { opened: false });
       openText(document.getElementById("paste-text").value);

@@ -80,6 +80,7 @@ def _header() -> Component:
             html.Span(id="warming", role="status"),
             button("Back to the result", "back"),
             html.Div([button("Share", "share"), *export], className="needs-result"),
+            button("Settings", "settings"),
             button("Screen many", "screening"),
             button("Theme", "theme"),
             button("Help", "help"),

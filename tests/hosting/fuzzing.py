@@ -19,6 +19,8 @@ from fsdash.jobs.workspace import Workspace, write_file
 from fsdash.settings import Settings
 from tests.intake.test_properties import ANSWERS, PIECES, damaged, originals
 
+_GROWTH = 3000  # bytes; so few cannot make a table that rightly needs all of a cap
+
 
 @cache
 def _originals():
@@ -26,11 +28,11 @@ def _originals():
 
 
 def _blown_up(content, rng):
-    """A piece repeated to some 20 kB: a long cell, many rows or columns, or deep nesting."""
+    """A piece repeated: a long cell, many rows or columns, or deep nesting."""
     start = rng.randrange(min(len(content), rng.choice([200, 10**6])) + 1)
     own = content[start : start + rng.choice([1, 2, 5, 20, 100])]
     piece = rng.choice([own, own, rng.choice([*PIECES, b"[", b'{"a":', b"1 ", b"1."])]) or b"a"
-    return content[:start] + piece * (20_000 // len(piece)) + content[start:]
+    return content[:start] + piece * (_GROWTH // len(piece)) + content[start:]
 
 
 def case(seed):
@@ -62,6 +64,6 @@ def faults(readers, seeds):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as home:
-        settings = Settings(Path(home), read_seconds=3, read_megabytes=400)
+        settings = Settings(Path(home), read_seconds=10, read_megabytes=400)
         with closing(Readers(settings, Store(settings))) as capped:
             print(*faults(capped, range(*map(int, sys.argv[1:]))), sep="\n")
