@@ -25,6 +25,18 @@ from tests.processes import free_port, until
 
 ROOT = Path(__file__).parents[2]
 SOURCES = ("fsdash", "assets", "sample_data", "pyproject.toml", "README.md")
+READ_ONLY = """
+import errno, os, sys
+
+def refuse(event, arguments):
+    writes = event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR)
+    if (writes or event == "os.mkdir") and not isinstance(arguments[0], int):
+        path = os.path.abspath(os.fsdecode(arguments[0]))
+        if not path.startswith((os.environ["FSDASH_HOME"], "/dev/")):
+            raise OSError(errno.EROFS, "Read-only file system", path)
+
+sys.addaudithook(refuse)
+"""
 
 
 def copy(source, target):
@@ -132,8 +144,18 @@ def lend_kernels(machine):
         copy(compiled, cache / folder / compiled.name)
 
 
+def freeze(machine):
+    """As with `docker run --read-only --user 12345`: only the volume can be written.
+
+    Permissions do not bind root, so each Python process is made to refuse.
+    """
+    (machine.packages / "read_only.py").write_text(READ_ONLY)
+    (machine.packages / "read_only.pth").write_text("import read_only")
+    machine.environment |= {"HOME": "/", "PYTHONDONTWRITEBYTECODE": "1"}
+
+
 def test_the_dockerfiles_own_commands(machine):
-    """Two things differ from the image: no user is made, and the server stays on loopback."""
+    """Unlike in the image, no user is made, and the server stays on loopback."""
     text = (ROOT / "Dockerfile").read_text().replace("\\\n", "")
     steps = re.findall(r"^([A-Z]+) (.*)", text, re.MULTILINE)
     context = (ROOT / ".dockerignore").read_text().split()
@@ -153,7 +175,10 @@ def test_the_dockerfiles_own_commands(machine):
     last = dict(steps)
     assert last["USER"] not in ("0", "root") and f"FSDASH_HOME={last['VOLUME']} " in text
     assert len(list(Path(machine.environment["NUMBA_CACHE_DIR"]).rglob("*.compiled"))) == 7
+    freeze(machine)
     with machine.serving(json.loads(last["CMD"].replace("0.0.0.0", "127.0.0.1"))) as visitor:
         machine.run(last["HEALTHCHECK"].partition("CMD ")[2])
         check_page(machine, visitor)
         assert "1899" in str(visitor.analyse(visitor.post("sample", name="nile"))["verdict"])
+        assert "upload" in visitor.upload("spooled.csv", b"1\n" * 5_000_000)
+    assert not list((machine.folder / "data").rglob("*.nbi"))  # the image's kernels were used
