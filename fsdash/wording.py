@@ -14,6 +14,16 @@ def amount(value: float, digits: int = 3) -> str:
     return f"{round(value, places):,.{max(places, 0)}f}"
 
 
+def amounts(values: Sequence[float], digits: int = 3) -> list[str]:
+    """Numbers to be compared, with even decimals: those of the largest, and up to two more."""
+    sizes = [abs(value) for value in values if math.isfinite(value) and value]
+    if not sizes or not 1e-4 <= max(sizes) < 1e13:
+        return [amount(value, digits) for value in values]
+    least, most = (digits - 1 - math.floor(math.log10(pick(sizes))) for pick in (max, min))
+    places = max(least, min(most - 1, least + 2), 0)
+    return [f"{value:z,.{places}f}" if math.isfinite(value) else "–" for value in values]
+
+
 def signed(value: float, digits: int = 3) -> str:
     """An amount with its sign: +248, -0.0312."""
     return f"{'-' if value < 0 else '+'}{amount(abs(value), digits)}"

@@ -1,10 +1,14 @@
 """Drives the page as a user does, and reads back what it draws."""
 
+import re
 import time
 from itertools import pairwise
 from urllib.parse import urlsplit
 
 from axe_playwright_python.sync_playwright import Axe
+
+from fsdash.web import board
+from fsdash.web.panel import load_panel
 
 PATIENCE = 120_000  # milliseconds: a cold server first compiles its kernels
 
@@ -48,6 +52,26 @@ class Dashboard:
 
     def open_sample(self, name):
         return self.visit(f"?sample={name}").settle()
+
+    def show(self, data, result):
+        """Put a result on the board that no job made, less the panels that need a job.
+
+        Returns the bytes that the analysis and each panel took.
+        """
+        analysis = board.describe(data, result)
+        panels = analysis["tabs"][0]["panels"]
+        panels[:] = [panel for panel in panels if not load_panel(panel["name"]).views]
+        answers = {"analysis": board.to_json(analysis)}
+        for name in (panel["name"] for panel in panels):
+            answers[name] = board.to_json(board.draw(data, result, load_panel(name), None, {}))
+
+        def answer(route):
+            body = answers[route.request.post_data_json.get("panel", "analysis")]
+            route.fulfill(body=body, content_type="application/json")
+
+        with self.page.route(re.compile("/api/(analysis|panel)$"), answer):
+            self.open_sample("nile")
+        return {name: len(body) for name, body in answers.items()}
 
     def upload(self, path):
         """Choose a file and wait for its result. For a refusal, use `choose` and `notice`."""

@@ -15,14 +15,17 @@
 
   function verdict({ verdict: sentences, notes, subject, offers }, host) {
     const [first, ...rest] = sentences;
-    const more = [...rest.slice(MOST_SENTENCES), ...notes];
-    const list = el("ul.notes", { id: "notes", hidden: "" }, more.map((note) => el("li", {}, note)));
+    const more = rest.slice(MOST_SENTENCES).filter((sentence) => !notes.includes(sentence));
+    const list = el("ul.findings", { id: "findings", hidden: "" }, more.map((sentence) => el("li", {}, sentence)));
+    // Any note can bear on how far to trust the verdict, so none is behind a button.
+    const unsaid = notes.filter((note) => !sentences.slice(0, MOST_SENTENCES + 1).includes(note));
+    const noted = unsaid.length > 0 && el("ul.notes", { id: "notes", tabindex: 0, "aria-label": "Notes" }, unsaid.map((note) => el("li", {}, note)));
     const toggle = ({ currentTarget }) => currentTarget.setAttribute("aria-expanded", !list.toggleAttribute("hidden"));
-    const label = `${more.length} note${more.length > 1 ? "s" : ""}`;
-    const opener = more.length > 0 && button(label, toggle, { "aria-expanded": false, "aria-controls": "notes" });
+    const label = `${more.length} more`;
+    const opener = more.length > 0 && button(label, toggle, { "aria-expanded": false, "aria-controls": "findings" });
     const text = el("p.landing", { id: "verdict", tabindex: -1 }, el("strong", {}, first), " ", rest.slice(0, MOST_SENTENCES).join(" "));
     const offered = Object.entries(host ? offers : {}).map(([title, options]) => button(title, () => host.changeOptions(options)));
-    return el("div.verdict", {}, el("div", {}, subject && el("span.subject", {}, subject), text, offered, opener), list);
+    return el("div.verdict", {}, el("div", {}, subject && el("span.subject", {}, subject), text, offered, opener), list, noted);
   }
 
   function tabList(titles) {

@@ -2,9 +2,6 @@
 (() => {
   const { el } = fsdash;
   const MOST_PLAIN_ROWS = 1000;
-  const text = (cell) => (typeof cell === "number" ? fsdash.number(cell) : (cell ?? ""));
-  const isNumeric = (cell) => typeof cell === "number" || /^[-+−]?[\d.,]+(e[-+]?\d+)?%?$/.test(cell);
-  const numericColumn = (table, k) => k > 0 && isNumeric(table.rows.find((row) => row[k] != null && row[k] !== "")?.[k]);
 
   /** Gestures and highlights for elements with a `row-index`; `unitsAt(index)` gives their units, and `windows` where they zoom to. */
   class Rows {
@@ -95,11 +92,16 @@
   }
 
   fsdash.plainTable = (table) => {
-    const align = table.header.map((_, k) => (numericColumn(table, k) ? ".numeric" : ""));
+    const formats = table.header.map((_, k) => fsdash.columnFormat(table.rows, k));
+    const align = formats.map(({ isNumeric }) => (isNumeric ? ".numeric" : ""));
+    const padded = (cell, k) => {
+      const room = formats[k].isNumeric && formats[k].padding(cell);
+      return { style: room ? `padding-right: calc(6px + ${room}ch - ${cell.includes(".") ? 0 : 0.5}ch)` : null };
+    };
     const access = (index) => (table.members[index]?.length ? { "row-index": index, tabindex: -1 } : {});
     const rows = table.rows
       .slice(0, MOST_PLAIN_ROWS)
-      .map((row, index) => el("tr", access(index), row.map((cell, k) => el(`td${align[k]}`, {}, text(cell)))));
+      .map((row, index) => el("tr", access(index), row.map((cell, k) => el(`td${align[k]}`, padded(cell, k), formats[k].text(cell)))));
     const cut = table.rows.length > rows.length && `The first ${rows.length} of ${table.rows.length} rows`;
     const caption = table.caption || cut;
     const head = el("tr", {}, table.header.map((name, k) => el(`${name ? "th" : "td"}${align[k]}`, {}, name)));
@@ -121,16 +123,17 @@
     }
     grid.table = table;
     slot.replaceChildren(grid.root);
+    const formats = table.header.map((_, k) => fsdash.columnFormat(table.rows, k, false));
     const columnDefs = table.header.map((headerName, k) => ({
       headerName,
       colId: `${k}`,
       tooltipValueGetter: ({ value }) => (value?.length > 14 ? value : null),
       cellDataType: false,
-      type: numericColumn(table, k) ? "rightAligned" : undefined,
-      flex: numericColumn(table, k) ? 2 : 3,
-      minWidth: numericColumn(table, k) ? 84 : 92,
+      type: formats[k].isNumeric ? "rightAligned" : undefined,
+      flex: formats[k].isNumeric ? 2 : 3,
+      minWidth: formats[k].isNumeric ? 84 : 92,
       valueGetter: ({ data }) => data.cells[k],
-      valueFormatter: ({ value }) => (typeof value === "number" ? String(Number(value.toPrecision(12))) : (value ?? "")),
+      valueFormatter: ({ value }) => formats[k].text(value),
       // Labels sort in the data's order, not alphabetically.
       comparator: k === 0 ? (_a, _b, one, other) => one.data.units[0] - other.data.units[0] : undefined,
     }));

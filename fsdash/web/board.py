@@ -13,6 +13,7 @@ from fsdash.methods.result import EVENT_KINDS, Result
 from fsdash.options import declared
 from fsdash.search.path import SearchPath
 from fsdash.web.drawing import Drawing
+from fsdash.web.labels import relabel
 from fsdash.web.moves import earlier_entries
 from fsdash.web.panel import Panel, Scene, load_panel
 from fsdash.web.wire import typed, typed_residuals
@@ -43,7 +44,7 @@ def describe(data: Dataset, result: Result) -> Tree:
         "options": plain(result.options),
         "labels": result.labels,
         "verdict": result.verdict,
-        "notes": result.notes,
+        "notes": _notes(data, result),
         "offers": result.offers,
         "outliers": result.outliers,
         "canExclude": "exclude" in kinds,
@@ -65,12 +66,18 @@ def draw(
         views = {name: result if name == result.method else source(name) for name in panel.views}
         return panel.draw(Scene(data, result, views, settings)).to_tree()
     except InputError as error:
-        return Drawing(text=str(error)).to_tree()
+        return Drawing(text=relabel(str(error), result.method)).to_tree()
 
 
 def to_json(tree: Tree) -> str:
     """JSON with null for NaN, which is also safe inside a script element."""
     return to_json_plotly(tree, engine="json")
+
+
+def _notes(data: Dataset, result: Result) -> list[str]:
+    """Those on the analysis, then those on how the file was read."""
+    notes = sorted(result.notes, key=lambda note: note in data.notes)
+    return [relabel(note, result.method) for note in notes]
 
 
 def _card(name: str, panel: Panel, result: Result) -> Tree:

@@ -14,6 +14,7 @@ from fsdash.settings import Settings
 from fsdash.web import screening, sharing
 from fsdash.web.controls import action, button
 from fsdash.web.samples import SHELVES
+from fsdash.web.thumbnails import thumbnail
 
 _THEME: Any = {
     "fontFamily": "Inter, system-ui, sans-serif",
@@ -147,7 +148,8 @@ def _welcome(settings: Settings) -> Component:
             html.Div(
                 [
                     html.Button(
-                        [html.Strong(s.title), html.Span(s.look_for)], **action("sample", name)
+                        [html.Strong(s.title), html.Span(s.look_for), _thumbnail(name)],
+                        **action("sample", name),
                     )
                     for name, s in samples.items()
                 ],
@@ -172,6 +174,10 @@ def _welcome(settings: Settings) -> Component:
         ],
         id="welcome",
     )
+
+
+def _thumbnail(sample: str) -> Component:
+    return html.Span(className="thumbnail", style={"maskImage": thumbnail(sample)})
 
 
 def _grid() -> Component:

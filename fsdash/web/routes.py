@@ -20,6 +20,7 @@ from fsdash.jobs.workspace import Workspace
 from fsdash.web import board, downloads
 from fsdash.web.desk import WARMING, Desk, JobFailed, Pending
 from fsdash.web.hosting import sent_secret, visitor
+from fsdash.web.labels import relabel
 from fsdash.web.samples import read_sample
 
 POLL_SECONDS = 0.4
@@ -62,7 +63,10 @@ def _workspace() -> Workspace:
 def _refusal(error: InputError) -> Tree:
     if isinstance(error, Question):
         return {"error": error.cause, "option": error.option, "answers": error.answers}
-    return {"error": str(error)}
+    body = request.get_json(silent=True)
+    workspace = body.get("workspace") if isinstance(body, dict) else None
+    method = workspace.get("method") if isinstance(workspace, dict) else None
+    return {"error": relabel(str(error), method)}
 
 
 def _add_opening_routes(api: Blueprint, desk: Desk) -> None:
@@ -126,7 +130,8 @@ def _add_job_routes(api: Blueprint, desk: Desk) -> None:
 
     @api.post("/status")
     def status() -> Tree:
-        return plain(desk.status(field("job", str), POLL_SECONDS))
+        found = desk.status(field("job", str), POLL_SECONDS)
+        return plain(found) | {"message": relabel(found.message)}
 
     @api.post("/warming")
     def warming() -> Tree:

@@ -13,6 +13,7 @@ class Sample(NamedTuple):
     look_for: str
     method: str = "series"
     options: Tree | None = None
+    scatter: tuple[str, str] | None = None  # the columns across and up in a table's thumbnail
 
 
 SHELVES: dict[str, dict[str, Sample]] = {
@@ -46,28 +47,35 @@ SHELVES: dict[str, dict[str, Sample]] = {
             "Choose logs in the fan plot, then a small model in the candlestick.",
             "regression",
             {"response": "ozone"},
+            ("trend", "ozone"),
         ),
         "stars": Sample(
             "Stars",
             "Four giants turn the fitted line the wrong way.",
             "regression",
             {"response": "log_light"},
+            ("log_temperature", "log_light"),
         ),
         "wool": Sample(
             "Wool",
             "What looks like outliers is the wrong scale. Try the fan plot.",
             "regression",
             {"response": "cycles"},
+            ("length", "cycles"),
         ),
     },
     "Several variables": {
         "old_faithful": Sample(
-            "Old Faithful", "Two kinds of eruption. Brush a peak to see each.", "clusters"
+            "Old Faithful",
+            "Two kinds of eruption. Brush a peak to see each.",
+            "clusters",
+            scatter=("eruptions", "waiting"),
         ),
         "hbk": Sample(
             "Hawkins, Bradu and Kass",
             "Fourteen outliers that mask one another.",
             "multivariate",
+            scatter=("X2", "Y"),
         ),
         "danish_money": Sample(
             "Danish money demand",

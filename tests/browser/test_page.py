@@ -16,6 +16,8 @@ def test_the_page_opens_on_a_drop_zone_and_every_sample(dashboard):
     page = dashboard.visit().page
     assert page.get_by_text("Drop a file here").is_visible()
     assert dashboard.panels() == []
+    masks = page.locator(".thumbnail").evaluate_all("all => all.map(one => one.style.maskImage)")
+    assert len(set(masks)) == len(SAMPLES) and all("path" in mask for mask in masks)
     assert set(SAMPLES) == {path.stem for path in SAMPLE_DATA.glob("*.csv")}
     with dashboard.reanalysing():
         page.get_by_role("button", name="The Nile").click()
@@ -38,6 +40,16 @@ def test_upload_choose_a_column_and_change_the_model(dashboard):
         dashboard.press("Undo")
     assert option(dashboard, "level") == 0.05
     assert dashboard.page.locator("input[data-field=level]").input_value() == "0.05"
+
+
+def test_notes_errors_and_numbers_read_as_the_page_does(dashboard):
+    page = dashboard.open_sample("nile").page
+    notes = page.evaluate("fsdash.board.analysis.notes")
+    assert notes and all(page.get_by_text(note).is_visible() for note in notes)
+    residuals = dashboard.panel("table").locator("[row-index] [col-id='2']").all_inner_texts()
+    assert {len(text.partition(".")[2]) for text in residuals} == {2}
+    dashboard.set_field("exclude", "soon")
+    assert dashboard.notice().startswith("The field “Left out” must be")
 
 
 def test_each_method_remembers_its_options(dashboard):

@@ -5,7 +5,7 @@ from fsdash.methods import INTERVENTIONS
 from fsdash.methods.result import EVENT_KINDS
 from fsdash.web.drawing import Action, Drawing, Table
 from fsdash.web.panel import Panel, Scene, is_refit
-from fsdash.wording import amount, name_units, span
+from fsdash.wording import amounts, name_units, span
 
 _PER_TABLE = 5
 
@@ -14,11 +14,7 @@ def draw(scene: Scene) -> Drawing:
     before, after = scene.views["before"], scene.result
     missing = float("nan")
     rows = [
-        [
-            name,
-            amount(before.estimates.get(name, missing)),
-            amount(after.estimates.get(name, missing)),
-        ]
+        [name, *amounts([fit.estimates.get(name, missing) for fit in (before, after)])]
         for name in after.estimates | before.estimates
     ]
     size = max(_PER_TABLE, -(-len(rows) // 3))

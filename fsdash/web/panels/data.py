@@ -1,6 +1,7 @@
 """The file as it was understood."""
 
 from fsdash.web.drawing import Drawing, Table
+from fsdash.web.labels import relabel
 from fsdash.web.panel import Panel, Scene
 
 _MOST_COLUMNS = 30
@@ -13,7 +14,7 @@ def draw(scene: Scene) -> Drawing:
     count = min(len(data), _MOST_CELLS // len(names))
     cells = data.frame[names].head(count).to_numpy(object).tolist()
     rows = [[label, *row] for label, row in zip(scene.result.labels, cells, strict=False)]
-    sentences = [f"Read as: {data.summary}.", *data.notes]
+    sentences = [f"Read as: {data.summary}.", *(relabel(note) for note in data.notes)]
     if count < len(data) or len(names) < len(data.columns):
         sentences.append(f"The first {count:,} rows and {len(names)} columns are shown.")
     header = ["Unit" if data.dates is None else "Period", *names]

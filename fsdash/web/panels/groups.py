@@ -4,7 +4,7 @@ import numpy as np
 
 from fsdash.web.drawing import Drawing, Table
 from fsdash.web.panel import Panel, Scene
-from fsdash.wording import amount
+from fsdash.wording import amounts
 
 _MOST_COLUMNS = 12
 
@@ -14,10 +14,9 @@ def draw(scene: Scene) -> Drawing:
     named = {f"Group {k}": units for k, units in enumerate(result.details["groups"], 1)}
     named |= {"In no group": result.outliers} if result.outliers else {}
     values = result.extras["values"][:, :_MOST_COLUMNS]
-    rows = [
-        [name, len(units), *(amount(mean, 4) for mean in values[np.array(units) - 1].mean(axis=0))]
-        for name, units in named.items()
-    ]
+    means = np.array([values[np.array(units) - 1].mean(axis=0) for units in named.values()])
+    columns = [amounts(column, 4) for column in means.T]
+    rows = list(zip(named, map(len, named.values()), *columns, strict=True))
     header = ["Means of", "Units", *result.options["columns"][:_MOST_COLUMNS]]
     return Drawing(tables=[Table(header, rows, list(named.values()))])
 

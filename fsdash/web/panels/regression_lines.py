@@ -4,7 +4,7 @@ import numpy as np
 
 from fsdash.web.drawing import Drawing, Points, Table, axis, line, nth_color, shorten
 from fsdash.web.panel import Panel, Scene
-from fsdash.wording import amount
+from fsdash.wording import amounts
 
 _MOST_TERMS = 4
 
@@ -24,9 +24,11 @@ def draw(scene: Scene) -> Drawing:
         "xaxis": axis(terms[0] if is_simple else "Fitted value"),
         "yaxis": axis(shorten(extras["response_name"], 28)),
     }
+    coefficients = np.array([peak["coefficients"][:_MOST_TERMS] for peak in peaks])
+    columns = [amounts(column) for column in coefficients.T]
     rows = [
-        [str(k), peak["step"], peak["searches"], *map(amount, peak["coefficients"][:_MOST_TERMS])]
-        for k, peak in enumerate(peaks, 1)
+        [str(k + 1), peak["step"], peak["searches"], *(column[k] for column in columns)]
+        for k, peak in enumerate(peaks)
     ]
     header = ["Peak", "Units", "Searches", *["Intercept", *terms][:_MOST_TERMS]]
     return Drawing(

@@ -2,14 +2,13 @@
 
 from fsdash.web.drawing import Drawing, Table
 from fsdash.web.panel import Panel, Scene
-from fsdash.wording import amount
 
 
 def draw(scene: Scene) -> Drawing:
     rows = [
         [
             test["name"],
-            amount(test["statistic"]),
+            round(float(test["statistic"]), 2),
             "< 0.001" if test["p_value"] < 0.001 else f"{test['p_value']:.3f}",
             test["reading"],
         ]
