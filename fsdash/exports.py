@@ -2,12 +2,14 @@
 
 import io
 from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fsdash.errors import InputError
 from fsdash.intake import Dataset
+from fsdash.intake.dates.periods import SECOND, parse_frequency
 from fsdash.methods.result import Event, Result
 
 Marks = Mapping[str, Sequence[int]]
@@ -57,6 +59,11 @@ _TABLES: dict[str, Callable[[Dataset, Result], pd.DataFrame]] = {
     "cleaned": cleaned_table,
 }
 TABLE_NAMES = tuple(_TABLES)
+_PERIOD_COLUMNS: dict[str, dict[str, str | None]] = {  # each with the column of its units
+    "units": {"label": None},
+    "events": {"from": "start", "to": "end"},
+    "cleaned": {"period": None},
+}
 
 
 def table(data: Dataset, result: Result, name: str, marks: Marks | None = None) -> pd.DataFrame:
@@ -87,14 +94,45 @@ def workbook(data: Dataset, result: Result, marks: Marks | None = None) -> bytes
     sheets |= {name: table(data, result, name, marks) for name in names}
     buffer = io.BytesIO()
     with pd.ExcelWriter(buffer, engine="xlsxwriter") as writer:
+        shown = _date_format(data)
+        style = writer.book.add_format({"num_format": shown, "align": "left"})
+
+        def write_date(sheet: Any, row: int, column: int, date: pd.Timestamp, *_: Any) -> int:
+            return sheet.write_datetime(row, column, date, style)
+
         for name, frame in sheets.items():
             sheet = writer.book.add_worksheet(name)
             sheet.add_write_handler(str, _write_text)
-            for period in frame.select_dtypes("datetime"):  # Excel has no dates before 1900
-                frame[period] = frame[period].astype(str)
-            frame.to_excel(writer, sheet_name=name, index=False, freeze_panes=(1, 0))
+            sheet.add_write_handler(pd.Timestamp, write_date)
+            _with_dates(frame, data, name).to_excel(
+                writer, sheet_name=name, index=False, freeze_panes=(1, 0)
+            )
             sheet.autofit(700)
+            for column in _PERIOD_COLUMNS.get(name, {}) if data.dates is not None else ():
+                place = frame.columns.get_loc(column)
+                sheet.set_column(place, place, len(shown) + 2)  # or Excel shows ####
     return buffer.getvalue()
+
+
+def _with_dates(frame: pd.DataFrame, data: Dataset, name: str) -> pd.DataFrame:
+    """Periods as dates, or all as text if they start before Excel's calendar is right."""
+    if data.dates is None:
+        return frame
+    is_modern = data.dates[0] >= pd.Timestamp("1900-03-01")
+    periods = pd.Series(data.dates if is_modern else data.labels, range(1, len(data) + 1))
+    return frame.assign(
+        **{
+            column: (periods if units is None else periods.reindex(frame[units])).to_numpy()
+            for column, units in _PERIOD_COLUMNS.get(name, {}).items()
+        }
+    )
+
+
+def _date_format(data: Dataset) -> str:
+    counts, step = parse_frequency(data.frequency or "D")
+    if counts == "month":
+        return "mmm yyyy" if step % 12 else "yyyy"
+    return "ddd d mmm yyyy" + (" hh:mm" + ":ss" * bool(step % (60 * SECOND))) * (counts == "moment")
 
 
 def _write_text(sheet: object, row: int, column: int, text: str, *style: object) -> int | None:

@@ -1,11 +1,13 @@
 """People read days by name; programs get ISO dates."""
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 
 import fsdash
 from fsdash.intake.dataset import pack_dataset, unpack_dataset
+from fsdash.resources import SAMPLE_DATA
 
 
 @pytest.fixture(scope="module")
@@ -38,3 +40,18 @@ def test_predictors_that_run_past_the_series_stay_within_reach(column):
     data = unpack_dataset(pack_dataset(fsdash.read(content, column=column)))
     assert len(data) == (3 if column else 5)
     assert data.values_after(3, ["Price"]).tolist() == [[3.5], [4]]
+
+
+def test_a_workbook_holds_real_dates(analysis, tmp_path):
+    analysis.export(tmp_path / "out.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "out.xlsx")
+    for cell in (book["units"]["B27"], book["events"]["E2"], book["events"]["F2"]):
+        assert (cell.value, cell.number_format) == (pd.Timestamp("1987-11-26"), "ddd d mmm yyyy")
+
+
+@pytest.mark.parametrize(("first", "cell"), [(1871, "1871"), (1921, pd.Timestamp("1921"))])
+def test_years_that_excel_cannot_date_stay_text(first, cell, tmp_path):
+    flow = pd.read_csv(SAMPLE_DATA / "nile.csv").iloc[:, 1].set_axis(range(first, first + 100))
+    fsdash.analyze(flow.rename_axis("year")).export(tmp_path / "out.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "out.xlsx")
+    assert book["cleaned"]["A2"].value == cell and book["events"]["F2"].value is None
