@@ -64,7 +64,8 @@ def _read(parser: argparse.ArgumentParser) -> Run:
 
     def run(given: argparse.Namespace) -> None:
         data = fsdash.read(_source(given.file), **reading(given))
-        lines = [f"{data.name or 'Data'}: {data.summary}", f"Columns: {', '.join(data.columns)}"]
+        columns = ", ".join(map(data.title, data.columns))
+        lines = [f"{data.name or 'Data'}: {data.summary}", f"Columns: {columns}"]
         lines += [f"Note: {note}" for note in data.notes]
         _print(data.to_dict() if given.json else "\n".join(lines))
 

@@ -37,8 +37,8 @@
 
   function showFailure(error, workspace) {
     if (!error.isExpected) console.error(error);
-    const answer = (value) => () => page.changeReading({ [error.option]: value });
-    const choices = (error.answers ?? []).map(([value, label]) => [label, answer(value)]);
+    const answer = (reading) => () => page.changeReading(reading);
+    const choices = (error.answers ?? []).map(([reading, label]) => [label, answer(reading)]);
     if (workspace && error.canRetry) choices.push(["Try again", () => page.open(workspace)]);
     const giveUp = () => {
       page.wanted = page.shown;

@@ -89,12 +89,12 @@
     );
   }
 
-  function failure({ name, source, message, option, answers = [] }) {
-    const answer = (value) => () => {
-      const files = shown.files.map((file, index) => (index === source ? { ...file, reading: { ...file.reading, [option]: value } } : file));
+  function failure({ name, source, message, answers = [] }) {
+    const answer = (reading) => () => {
+      const files = shown.files.map((file, index) => (index === source ? { ...file, reading: { ...file.reading, ...reading } } : file));
       screen({ ...shown, files });
     };
-    return el("li", {}, el("strong", {}, name), ` ${message}`, answers.map(([value, label]) => button(label, answer(value))));
+    return el("li", {}, el("strong", {}, name), ` ${message}`, answers.map(([reading, label]) => button(label, answer(reading))));
   }
 
   function draw({ verdict, rows, failures, unlisted, notes }) {

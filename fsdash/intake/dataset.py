@@ -15,6 +15,7 @@ from fsdash.arrays import FloatArray
 from fsdash.codec import Tree, pack, plain, unpack
 from fsdash.errors import InputError
 from fsdash.intake.dates.periods import frequency_name, is_daily_or_finer, readable_labels
+from fsdash.intake.roles import are_times
 from fsdash.wording import counted, quoted, some
 
 
@@ -32,6 +33,8 @@ class Dataset:
     reading: Mapping[str, str] = field(default_factory=dict)  # read option -> the value used
     choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # what this file offers
     keys: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # a column's other names
+    descriptions: Mapping[str, str] = field(default_factory=dict)  # of columns named by a code
+    auxiliary: tuple[str, ...] = ()  # numeric columns that only count, code or date the rows
     beyond: pd.DataFrame | None = None  # the numbers of any periods after the last unit
 
     def __len__(self) -> int:
@@ -51,13 +54,38 @@ class Dataset:
 
     @property
     def series_columns(self) -> list[str]:
-        """The numeric columns, less an undated table's first if it only counts: t, an id."""
-        names = self.numeric_columns
-        if self.dates is not None or len(names) < 2 or len(self) < 4:
+        """The numeric columns, less counters, codes, and an undated table's first if it is t."""
+        numeric, auxiliary = self.numeric_columns, set(self.auxiliary)
+        names = [name for name in numeric if name not in auxiliary] or numeric
+        if self.dates is not None or len(names) < 2 or len(self) < 4 or names[0] != numeric[0]:
             return names
         steps = np.diff(self.numbers(names[0]) / 2)
         counts = steps[0] > 0 and np.allclose(steps, steps[0], rtol=0.02, atol=0)
         return names[1:] if counts else names
+
+    @property
+    def has_named_rows(self) -> bool:
+        """Whether undated rows are things, such as countries or shops, and not a sequence."""
+        if self.dates is not None:
+            return False
+        texts = self.frame.select_dtypes("str")
+        naming = [
+            (name, list(c.dropna())) for name, c in texts.items() if c.nunique() > 0.8 * len(self)
+        ]
+        if self.labels[-1:] != (str(len(self)),):
+            naming.append(("", list(self.labels)))
+        kinds = [are_times(name, labels) for name, labels in naming]
+        return bool(kinds) and not any(kinds)
+
+    def varying(self, names: Sequence[str]) -> list[str]:
+        """Those of these numeric columns that are not constant."""
+        values = self.frame[list(names)].to_numpy()
+        varies = np.fmax.reduce(values, axis=0) > np.fmin.reduce(values, axis=0)
+        return [name for name, wanted in zip(names, varies, strict=True) if wanted]
+
+    def title(self, column: str) -> str:
+        """A column's name, with its description if the name is a code."""
+        return f"{column} ({self.descriptions[column]})" if column in self.descriptions else column
 
     @property
     def summary(self) -> str:
@@ -126,6 +154,7 @@ class Dataset:
             "length": len(self),
             "missing": None if values is None else int(np.isnan(values).sum()),
             "columns": self.columns,
+            "descriptions": dict(self.descriptions),
             "values": plain(values),
             "notes": list(self.notes),
         }
@@ -198,6 +227,7 @@ def unpack_dataset(packed: bytes) -> Dataset:
         "labels": tuple(tree["labels"]),
         "dates": None if tree["dates"] is None else pd.DatetimeIndex(tree["dates"]),
         "notes": tuple(tree["notes"]),
+        "auxiliary": tuple(tree["auxiliary"]),
         "choices": {name: tuple(values) for name, values in tree["choices"].items()},
         "keys": {name: tuple(values) for name, values in tree["keys"].items()},
     }

@@ -1,6 +1,7 @@
 """Data that are already in memory: pandas objects, arrays and lists."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,13 +19,13 @@ from fsdash.intake.grid import Grid, cell_text, grid_of_cells
 from fsdash.intake.header import unique_names
 from fsdash.intake.layouts import finished, read_grid
 from fsdash.intake.limits import check_cells
-from fsdash.intake.options import Options, Question
+from fsdash.intake.options import Options, Question, read_options
 from fsdash.intake.reading import Reading
 from fsdash.intake.records import Records, by_position
+from fsdash.intake.roles import auxiliary_columns
 from fsdash.intake.series import as_series
 from fsdash.intake.vocabulary import mentions_time
 from fsdash.intake.words import TYPED
-from fsdash.options import parse_options
 
 
 def as_dataset(data: Any, **options: Any) -> Dataset:
@@ -32,7 +33,7 @@ def as_dataset(data: Any, **options: Any) -> Dataset:
     if isinstance(data, Dataset) and not options:
         return data
     try:
-        return _from_frame(_frame(data), Reading(parse_options(Options, options), typed=True))
+        return _from_frame(_frame(data), Reading(read_options(options), typed=True))
     except Question as question:
         cause = f"{question.cause} Pass the data through fsdash.read, which takes options."
         raise Question(
@@ -55,6 +56,7 @@ def _from_frame(frame: pd.DataFrame, reading: Reading) -> Dataset:
         reading.note("Infinite values were read as missing.")
     numbers = pd.DataFrame(values, columns=names, copy=False)
     records = Records(numbers, {}, names, np.arange(1, len(frame) + 1), all_series=True)
+    records = replace(records, auxiliary=auxiliary_columns(numbers, dated=not undated))
     data = by_position(records, reading) if undated else as_series(records, _stamps(index), reading)
     return finished(data, reading)
 

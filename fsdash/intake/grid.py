@@ -96,6 +96,24 @@ class Grid:
     def take(self, rows: IntArray | BoolArray | slice) -> "Grid":
         return replace(self, codes=self.codes[rows], rows=self.rows[rows], widths=self.widths[rows])
 
+    def with_column(self, column: int, cells: Cells) -> "Grid":
+        """With this column replaced or, one past the last, added. Units in its cells are lost."""
+        old, new = self.words, classify(pa.array(["", *cells.texts], self.words.text.type))
+        words = Words(
+            pa.concat_arrays([old.text, new.text]),
+            np.concatenate([old.kind, new.kind]),
+            np.concatenate([old.point, new.point]),
+            np.concatenate([old.comma, new.comma]),
+            np.concatenate([old.suffix, np.zeros_like(new.suffix)]),
+            old.suffixes,
+        )
+        entries = [len(old.text) + k if text else 0 for k, text in enumerate(cells.texts, 1)]
+        is_new = int(column == len(self.columns))
+        codes = np.pad(self.codes, [(0, 0), (0, is_new)])
+        codes[:, column] = cells.spread(entries)
+        columns = np.append(self.columns, [self.widths.max() + 1][:is_new]).astype(np.int64)
+        return replace(self, words=words, codes=codes, columns=columns, widths=self.widths + is_new)
+
     def transposed(self) -> "Grid":
         widths = np.full(len(self.columns), self.rows[-1])
         return Grid(self.words, self.codes.T, self.columns, self.rows, widths)

@@ -12,10 +12,14 @@ from fsdash.intake.dates.spelling import parse_date
 from fsdash.intake.dates.stamps import read_stamps
 from fsdash.intake.grid import Grid
 from fsdash.intake.header import unique_names
+from fsdash.intake.logs import RepeatedEntry
 from fsdash.intake.long import dated_table, undated_table
+from fsdash.intake.missing import is_from_destatis
 from fsdash.intake.options import READ_OPTIONS, Question
 from fsdash.intake.reading import Reading
+from fsdash.intake.recast import with_durations, with_plain_dates, with_tally
 from fsdash.intake.records import Records, by_position
+from fsdash.intake.roles import auxiliary_columns, descriptions
 from fsdash.intake.series import as_series
 from fsdash.intake.table import Table
 from fsdash.intake.timing import find_timing
@@ -37,16 +41,22 @@ def read_grid(grid: Grid, reading: Reading) -> Dataset:
         raise InputError("The file is empty: it has no data rows.")
     if len(grid.rows) == 1 and (grid.named or not grid.numeric.any()):
         raise InputError("The file has a header but no data rows.")
+    options = reading.options
+    undated = "none" in (options.date_column, options.frequency) or options.duplicates == "keep"
+    if reading.revised:
+        grid = with_durations(with_plain_dates(grid), reading)
+        reading.dash_is_zero = is_from_destatis(grid)
+        if not (undated or grid.numeric.any()) and (tallied := with_tally(grid)):
+            grid, reading.only_counts = tallied, True
+            if options.frequency or options.duplicates:
+                reading.options = replace(options, duplicates="count")
     if not grid.numeric.any():
         start = quoted(" ".join(grid.row(min(1, len(grid.rows) - 1))))
         raise InputError(
             f"The file has no data rows with numbers; it goes on {start}. "
             "If there are numbers, set the option separator or encoding."
         )
-    options = reading.options
     grid = _unwrapped(grid, reading)
-    undated = options.date_column == "none" or options.frequency == "none"
-    undated = undated or options.duplicates == "keep"
     if options.layout in _LAYOUT_NEEDS or not (
         options.layout or options.date_column or reading.typed
     ):
@@ -110,7 +120,9 @@ def _dated(grid: Grid, timing: Timing, reading: Reading) -> Dataset | None:
         data = _dataset(dated_table(grid, timing, reading), reading)
     except Question as question:
         slip = question.option != "frequency" and _mostly_single(grid, timing)
-        if timing.certain or slip or question.option == "decimal":
+        names_days = reading.revised and len(timing.columns) > 2
+        is_sure = timing.certain or names_days or isinstance(question, RepeatedEntry)
+        if is_sure or slip or question.option == "decimal":
             raise
         return None
     few_waves = len(data) < 8 and len(grid.rows) > 10 * len(data)
@@ -133,13 +145,16 @@ def _dataset(table: Table, reading: Reading) -> Dataset:
         [*table.names, *table.groups], range(len(table.names) + len(table.groups))
     )[len(table.names) :]
     text |= dict(zip(implied, table.groups.values(), strict=True))
+    stated = reading.schema.descriptions
     keys = {
-        name: tuple(key for key in others if key != name)
+        name: tuple(key for key in (*others, stated.get(name)) if key and key != name)
         for name, others in zip(table.names, table.keys, strict=True)
     }
     records = Records(
         numbers, text, table.names, table.places, table.along, keys, implied, table.all_series
     )
+    if reading.revised and not table.all_series:
+        records = replace(records, auxiliary=auxiliary_columns(numbers, dated=stamps is not None))
     if stamps is None:
         return finished(by_position(records, reading, table.row_names), reading)
     return finished(as_series(records, stamps, reading), reading)
@@ -148,10 +163,18 @@ def _dataset(table: Table, reading: Reading) -> Dataset:
 def finished(data: Dataset, reading: Reading) -> Dataset:
     """Attach the account of how the data were read."""
     used = reading.used | {"column": data.column, "frequency": data.frequency}
+    if not reading.revised:
+        used["rules"] = reading.options.rules
+        reading.note(
+            "The file was read by the rules of release 0.1, so that what was saved then points at "
+            "the same observations. Open the data file itself for today's reading."
+        )
+    stated = set(reading.schema.descriptions.values())
     choices = reading.choices | {"column": tuple(data.numeric_columns)}
     return replace(
         data,
         notes=tuple(reading.notes),
+        descriptions=descriptions(data.numeric_columns, data.keys, stated),
         reading={o.name: value for o in READ_OPTIONS if (value := used.get(o.name)) is not None},
         choices={o.name: choices[o.name] for o in READ_OPTIONS if choices.get(o.name)},
     )

@@ -8,6 +8,7 @@ MAX_CELLS = 30_000_000  # a sheet's rows times its columns, and likewise the tab
 MAX_COLUMNS = 30_000  # of a file; a series may lie across them
 MAX_TEXT_COLUMNS = 1_000
 MAX_SERIES_POINTS = 100_000
+MAX_LOG_TIMES = 1_000_000  # distinct dates or times in a file that is added up
 MAX_TABLE_ROWS = 50_000
 MAX_TABLE_COLUMNS = 100
 
@@ -67,6 +68,15 @@ def check_rows(rows: int, most: int = MAX_SERIES_POINTS) -> None:
         )
 
 
+def check_date_count(distinct: int) -> None:
+    """Refuse before the dates are parsed."""
+    if distinct > MAX_LOG_TIMES:
+        raise InputError(
+            f"The data have {distinct:,} different times, over the limit of {MAX_LOG_TIMES:,} for "
+            f"a log and {MAX_SERIES_POINTS:,} for a series. Keep a shorter span."
+        )
+
+
 def check_table_size(rows: int, columns: int = 1) -> None:
     """For a method to call on the rows and columns that it is about to analyse."""
     check_rows(rows, MAX_TABLE_ROWS)
@@ -79,9 +89,3 @@ def check_column_count(columns: int) -> None:
             f"The analysis would use {columns:,} columns, over the limit of "
             f"{MAX_TABLE_COLUMNS}. Choose fewer columns."
         )
-
-
-def check_date_count(distinct: int, aggregating: bool) -> None:
-    """Refuse before the dates are parsed. The margin is for totals and coarser periods."""
-    if distinct > (1_000_000 if aggregating else 1.2 * MAX_SERIES_POINTS):
-        check_rows(distinct)

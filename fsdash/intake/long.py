@@ -11,6 +11,7 @@ from fsdash.intake import vocabulary
 from fsdash.intake.dates.search import Timing
 from fsdash.intake.dates.spelling import parse_date
 from fsdash.intake.dates.stamps import BY_POSITION
+from fsdash.intake.dates.weeks import week_dates
 from fsdash.intake.grid import Cells, Grid, cells_of, coded_cells, last_true
 from fsdash.intake.header import (
     MOST_HEADER_ROWS,
@@ -36,7 +37,7 @@ def dated_table(grid: Grid, timing: Timing, reading: Reading) -> Table:
     columns[[*timing.columns, *timing.spare]] = False
     values = value_columns(grid) & columns
     valued = np.asarray(grid.numeric[:, values].any(axis=1))
-    dates = _dates_filled_down(timing.cells, valued)
+    dates = week_dates(_dates_filled_down(timing.cells, valued), valued, reading)
     dated = dates.spread([parse_date(text) is not None for text in dates.texts])
     if reading.options.header_row not in (None, "none") or grid.named:
         dated[: first_data_row(grid, reading.options.header_row)] = False

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from fsdash.errors import InputError
-from fsdash.options import Kind, declared, option
+from fsdash.options import Kind, declared, option, parse_options
 
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "space": " "}
 
@@ -24,8 +24,26 @@ class Question(InputError):
         ways = " or ".join(f"{value} ({label})" for value, label in self.answers)
         super().__init__(f"{cause} Set the option {option} to {ways}.")
 
+    @property
+    def buttons(self) -> list[tuple[dict[str, str], str]]:
+        """For each answer, the options that it sets and its label."""
+        return [(_separated({self.option: value}), label) for value, label in self.answers]
+
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.cause, self.option, self.answers)
+
+
+def read_options(given: Mapping[str, Any]) -> "Options":
+    return parse_options(Options, _separated(given))
+
+
+def _separated(given: Mapping[str, Any]) -> dict[str, Any]:
+    """One answer such as "W sum", to either option, sets both frequency and duplicates."""
+    options = dict(given)
+    for name in ("frequency", "duplicates"):
+        if both := re.fullmatch(r"(\w+) (sum|mean|count|first|last)", str(given.get(name))):
+            options["frequency"], options["duplicates"] = both.groups()
+    return options
 
 
 def _words(
@@ -144,7 +162,7 @@ class Options:
     )
     duplicates: str | None = option(
         None,
-        _words("first", "last", "mean", "sum", "keep"),
+        _words("first", "last", "mean", "sum", "count", "keep"),
         "Repeated dates",
         "what to make of several values in one period; keep reads all rows by position",
     )
@@ -157,6 +175,13 @@ class Options:
     start: str | None = option(
         None, _words(other=str.strip), "Start", "the first period of undated rows, such as 2019-01"
     )
+    rules: str | None = option(
+        None, _words("0.1"), "Rules", "0.1 reads the file as that release did, faults included"
+    )
+
+    @property
+    def aggregates(self) -> bool:
+        return self.duplicates in ("sum", "mean", "count")
 
 
 READ_OPTIONS = declared(Options)

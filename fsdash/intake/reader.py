@@ -14,9 +14,8 @@ from fsdash.intake.formats.opening import Sheet, open_sheets
 from fsdash.intake.frames import as_dataset
 from fsdash.intake.layouts import read_grid
 from fsdash.intake.limits import MAX_BYTES, check_file_size
-from fsdash.intake.options import Options, Question
+from fsdash.intake.options import Question, read_options
 from fsdash.intake.reading import Reading
-from fsdash.options import parse_options
 from fsdash.wording import quoted, some
 
 
@@ -30,7 +29,7 @@ def read(source: Any, *, name: str | None = None, **options: Any) -> Dataset:
     if isinstance(source, Dataset | pd.DataFrame | pd.Series | np.ndarray | list):
         data = as_dataset(source, **options)
         return replace(data, name=name or data.name)
-    reading = Reading(parse_options(Options, options))
+    reading = Reading(read_options(options))
     content, own_name = _content(source)
     if isinstance(content, str):
         reading.options = replace(reading.options, encoding="utf-8")

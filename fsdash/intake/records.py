@@ -33,6 +33,7 @@ class Records:
     keys: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     implied: Sequence[str] = ()  # text that the layout gave: a key or nothing
     all_series: bool = False  # whether every numeric column is known to be a series
+    auxiliary: Sequence[str] = ()  # numeric columns that only count, code or date the rows
 
     def place(self, row: int) -> str:
         return f"{self.along} {self.places[row]}"
@@ -91,9 +92,7 @@ def with_column(data: Dataset, reading: Reading) -> Dataset:
         return replace(data, column=column)
     names = data.series_columns
     if len(names) > 1 and data.dates is not None:
-        values = data.frame[names].to_numpy()
-        varies = np.nanmax(values, axis=0) > np.nanmin(values, axis=0)
-        names = [name for name, wanted in zip(names, varies, strict=True) if wanted]
+        names = data.varying(names)
     return replace(data, column=names[0] if len(names) == 1 else None)
 
 
@@ -117,7 +116,8 @@ def by_position(records: Records, reading: Reading, row_names: Cells | None = No
     keys = {name: records.keys[name] for name in frame.columns if records.keys.get(name)}
     options = reading.options
     if options.start is not None:
-        return with_column(on_calendar(frame, *_given_calendar(reading), keys), reading)
+        data = on_calendar(frame, *_given_calendar(reading), keys)
+        return with_column(replace(data, auxiliary=tuple(records.auxiliary)), reading)
     if (
         options.frequency is not None
         and options.frequency != "none"
@@ -136,7 +136,8 @@ def by_position(records: Records, reading: Reading, row_names: Cells | None = No
         and frame[name].is_unique
     )
     labels = row_names.tolist() if row_names else next(naming, range(1, len(frame) + 1))
-    return with_column(Dataset(frame, tuple(map(str, labels)), keys=keys), reading)
+    data = Dataset(frame, tuple(map(str, labels)), keys=keys, auxiliary=tuple(records.auxiliary))
+    return with_column(data, reading)
 
 
 def _given_calendar(reading: Reading) -> tuple[Calendar, int]:

@@ -5,7 +5,9 @@ import numpy as np
 from fsdash.errors import InputError
 from fsdash.intake.dataset import find_name
 from fsdash.intake.dates.columns import combined, timings
+from fsdash.intake.dates.rivals import agree, is_in_order, other_dates
 from fsdash.intake.dates.search import Search, Timing
+from fsdash.intake.dates.split import with_lettered_parts
 from fsdash.intake.grid import Grid
 from fsdash.intake.header import (
     MOST_HEADER_ROWS,
@@ -19,9 +21,9 @@ from fsdash.intake.header import (
 )
 from fsdash.intake.options import Question
 from fsdash.intake.reading import Reading
-from fsdash.intake.vocabulary import time_words
+from fsdash.intake.vocabulary import more_time_words, time_words
 from fsdash.intake.words import NUMBER
-from fsdash.wording import quoted
+from fsdash.wording import quoted, some
 
 
 def find_timing(grid: Grid, reading: Reading, *, wanted: bool = True) -> Timing | None:
@@ -40,7 +42,11 @@ def find_timing(grid: Grid, reading: Reading, *, wanted: bool = True) -> Timing 
         words[:8] = [
             old or time_words(new) for old, new in zip(words[:8], top.row(row), strict=False)
         ]
-    search = Search(grid, data, names, words, options.duplicates not in (None, "keep"))
+    search = Search(grid, data, names, words, reading.revised)
+    if reading.revised:
+        stated = [frozenset(["date"] * (name in reading.schema.times)) for name in names]
+        words = [w or more_time_words(n) or s for w, n, s in zip(words, names, stated, strict=True)]
+        search = with_lettered_parts(search._replace(words=words))
     shown = unique_names(header.names, grid.columns.tolist())
     found = timings(search)
     labels = ["+".join(shown[column] for column in timing.columns) for timing in found]
@@ -52,11 +58,37 @@ def find_timing(grid: Grid, reading: Reading, *, wanted: bool = True) -> Timing 
     elif (
         found and found[0].likely and (len(found[0].cells.take(data).texts) > 1 or data.sum() == 1)
     ):
-        timing = found[0]
+        timing = _likeliest(search, found, shown, reading)
     else:
         return None
     reading.used["date_column"] = "+".join(shown[column] for column in timing.columns)
-    return _within_block(search, timing, found, shown, reading)
+    timing = _within_block(search, timing, found, shown, reading)
+    if not reading.schema.times.isdisjoint(shown[column] for column in timing.columns):
+        twins = (column for column, name in enumerate(shown) if name in reading.schema.times)
+        return timing._replace(spare=(*timing.spare, *twins), certain=True)
+    return timing
+
+
+def _likeliest(search: Search, found: list[Timing], names: list[str], reading: Reading) -> Timing:
+    """The dates that the format names; or else, of a row's several dates, the first."""
+    if not reading.revised:
+        return found[0]
+    if stated := [t for t in found if {names[c] for c in t.columns} <= reading.schema.times]:
+        # Bare numbers under labels are only codes, even if they could be years.
+        labelled = [t for t in stated if all(names[c].endswith(" label") for c in t.columns)]
+        return stated[0] if stated[0].certain or not labelled else labelled[0]
+    best, rivals = found[0], other_dates(search, found[0], found)
+    if not rivals:
+        return best
+    is_named = bool(search.words[best.columns[0]])
+    peers = [each for each in rivals if search.words[each.columns[0]] or not is_named]
+    chosen = min([best, *peers], key=lambda each: each.columns[0])
+    others = sorted({each.columns[0] for each in (best, *rivals)} - {chosen.columns[0]})
+    reading.note(
+        f"The rows were dated by {quoted(names[chosen.columns[0]])}. Set the option date_column "
+        f"to use {some([names[column] for column in others])}."
+    )
+    return chosen
 
 
 def _named_timing(search: Search, names: list[str], header: Header, wanted: str) -> Timing:
@@ -87,6 +119,14 @@ def _within_block(
     several = (
         len(blocks) > 1 and own in blocks and all(numeric[a:b].any() for a, b in blocks.items())
     )
+    if several and reading.revised:
+        singles = {each.columns[0]: each for each in found if len(each.columns) == 1}
+        tables = [singles[start] for start in starts]
+        is_one_date = all(agree(search, tables[0], other) for other in tables[1:])
+        are_apart = len({names[s].split(" (")[0] for s in starts}) == 1 or all(
+            is_in_order(search, each) for each in tables
+        )
+        several = are_apart and not is_one_date
     if not several or not np.ptp(grid.codes[search.data][:, starts], axis=1).any():
         return timing._replace(spare=tuple(spare))
     if reading.options.date_column is None:

@@ -8,6 +8,7 @@ import pandas as pd
 from fsdash.arrays import BoolArray, FloatArray
 from fsdash.intake.grid import Cells, Codes, coded_cells
 from fsdash.intake.limits import check_text_columns
+from fsdash.intake.missing import blank_missing_codes, with_dashes_as_zero, without_code
 from fsdash.intake.options import Question
 from fsdash.intake.reading import Reading
 from fsdash.intake.table import Table
@@ -16,13 +17,14 @@ from fsdash.intake.words import MEASURE, MISSING, NUMBER, TEXT, matches
 from fsdash.wording import counted, quoted, some
 
 _MULTIPLES = {"k": 1e3, "K": 1e3, "M": 1e6, "mn": 1e6, "B": 1e9, "bn": 1e9}
-_MISSING_CODES = (-999999, -99999, -9999, -999, -9999.99, -9999.9, -999.99, -999.9, -99.99, -99.9)
 
 
 def read_values(table: Table, reading: Reading) -> tuple[pd.DataFrame, dict[str, Cells]]:
     """The columns of numbers, and the columns of text."""
-    codes = _without_code(table, reading)
+    codes = without_code(table, reading)
     numeric = _numeric_columns(table, codes)
+    if reading.schema.dimensions:
+        numeric &= [name not in reading.schema.dimensions for name in table.names]
     check_text_columns(int((~numeric).sum()))
     text = {
         table.names[column]: coded_cells(table.words, codes[:, column])
@@ -30,25 +32,13 @@ def read_values(table: Table, reading: Reading) -> tuple[pd.DataFrame, dict[str,
     }
     names = [name for name, wanted in zip(table.names, numeric, strict=True) if wanted]
     codes = codes if numeric.all() else codes[:, numeric]
+    if reading.dash_is_zero:
+        table = with_dashes_as_zero(table, codes, reading)
     values = _with_decimal_mark(table, codes, names, reading)
     _apply_suffixes(table, codes, values, names, reading)
     _note_unread(table, codes, values, names, reading)
-    _blank_missing_codes(values, reading)
+    blank_missing_codes(values, reading)
     return pd.DataFrame(values, columns=names, copy=False), text
-
-
-def _without_code(table: Table, reading: Reading) -> Codes:
-    code = reading.options.missing
-    if code is None:
-        return table.codes
-    reading.used["missing"] = code
-    if code == "none":
-        return table.codes
-    meant = matches(table.words.text, f"(?i)^\\Q{code.replace(chr(92), '')}\\E$")
-    if re.fullmatch(r"-?[0-9]+([.,][0-9]+)?", code):
-        number = float(code.replace(",", "."))
-        meant = meant | (table.words.point == number) | (table.words.comma == number)
-    return np.where(meant[table.codes], 0, table.codes).astype(np.int32)
 
 
 def _numeric_columns(table: Table, codes: Codes) -> BoolArray:
@@ -226,21 +216,3 @@ def _note_unread(
         )
     if len(columns) > 5:
         reading.note(f"{counted(len(columns) - 5, 'more column')} had cells that are not numbers.")
-
-
-def _blank_missing_codes(values: FloatArray, reading: Reading) -> None:
-    """A run of nines far below everything else in its column is a code, not a value."""
-    if reading.options.missing is not None or reading.typed or not (values <= -99.9).any():
-        return
-    for code in _MISSING_CODES:
-        coded = values == code
-        for column in np.flatnonzero(coded.any(axis=0)):
-            others = values[~coded[:, column] & np.isfinite(values[:, column]), column]
-            low, high = (others.min(), others.max()) if len(others) else (0, 0)
-            if low > code / 2 and (low >= 0 or high - low < low - code):
-                values[coded[:, column], column] = np.nan
-                reading.used.setdefault("missing", f"{code:.10g}")
-                reading.note(
-                    f"{code:.10g} was read as a code for a missing value. "
-                    "Set the option missing to none to keep it."
-                )

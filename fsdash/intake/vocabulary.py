@@ -12,7 +12,7 @@ def fold(text: str) -> str:
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
-def _set(words: str) -> frozenset[str]:
+def word_set(words: str) -> frozenset[str]:
     return frozenset(fold(words).split())
 
 
@@ -63,37 +63,53 @@ def _months() -> dict[str, int]:
 
 MONTHS = _months()
 MONTH_LABELS = tuple(name[:3].title() for name in _ENGLISH.split())
-ENGLISH_MONTHS = _set(f"{_ENGLISH} {' '.join(MONTH_LABELS)} sept")
-WEEKDAYS = _set(
+ENGLISH_MONTHS = word_set(f"{_ENGLISH} {' '.join(MONTH_LABELS)} sept")
+WEEKDAYS = word_set(
     "monday tuesday wednesday thursday friday saturday sunday mon tue tues wed thu thur thurs fri "
     "sat sun montag dienstag mittwoch donnerstag freitag samstag sonntag mo di mi do fr sa so "
     "lundi mardi mercredi jeudi vendredi samedi dimanche lunes martes miércoles jueves viernes "
     "sábado domingo lunedì martedì mercoledì giovedì venerdì sabato domenica maandag dinsdag "
     "woensdag donderdag vrijdag zaterdag zondag"
 )
-YEAR = _set("year years yr yyyy jahr année an año anyo anno ano jaar år vuosi rok év yıl год fy 年")
-HALF = _set("half semester semestre halbjahr halvår hj")
-QUARTER = _set(
+YEAR = word_set(
+    "year years yr yyyy jahr année an año anyo anno ano jaar år vuosi rok év yıl год fy 年"
+)
+HALF = word_set("half semester semestre halbjahr halvår hj")
+QUARTER = word_set(
     "quarter qtr qrt qu quartal quartale vierteljahr vj trimestre trim kwartaal kvartal kv "
     "kwartał čtvrtletí neljännes negyedév квартал кв"
 )
-MONTH = _set("month mon mo mm monat monate mois mes mese maand månad måned kuukausi miesiąc 月")
-WEEK = _set("week wk woche kalenderwoche kw semaine semana settimana vecka uke uge viikko tydzień")
-DAY = _set("day dd dy tag jour día giorno dag päivä dzień 日")
-HOUR = _set("hour hr hh stunde heure hora ora uur timme")
-MINUTE = _set("minute minuto minuut")
-DATE = _set("date dates timestamp datetime datum fecha dato дата 日付 日期")
-TIME = DATE | _set(
+MONTH = word_set("month mon mo mm monat monate mois mes mese maand månad måned kuukausi miesiąc 月")
+WEEK = word_set(
+    "week wk woche kalenderwoche kw semaine semana settimana vecka uke uge viikko tydzień"
+)
+DAY = word_set("day dd dy tag jour día giorno dag päivä dzień 日")
+HOUR = word_set("hour hr hh stunde heure hora ora uur timme")
+MINUTE = word_set("minute minuto minuut")
+DATE = word_set("date dates timestamp datetime datum fecha dato дата 日付 日期")
+TIME = DATE | word_set(
     "time period periods zeit zeitraum période periodo "
     "perioden data tid tiempo tempo temps okres ds dt yearmon yearmonth yyyymm "
     "yyyymmdd ym epoch t"
 )
 _CALENDAR = YEAR | HALF | QUARTER | MONTH | WEEK | DAY | HOUR | MINUTE | TIME
-_QUALIFIERS = _set(
+_QUALIFIERS = word_set(
     "observation obs ref reference calendar fiscal financial iso of the no nr num number code id "
     "start end ending beginning commencing utc local decimal unix ms fk name label"
 )
-TITLE = _set("title titel titre titolo título libellé label name description")
+LETTERS = {"y": "year", "q": "quarter", "m": "month", "w": "week", "d": "day", "h": "hour"}
+_RARER = {
+    fold(spelling): word
+    for word, spellings in {
+        "year": "yy epiyear mmwryear 年份 年度 년 연도 년도",
+        "month": "mnth mth 月份 월",
+        "week": "epiweek mmwrweek",
+        "day": "da 일",
+        "date": "年月 年月日 时间 時間 日時 날짜 일자 년월 시점",
+    }.items()
+    for spelling in spellings.split()
+}
+TITLE = word_set("title titel titre titolo título libellé label name description")
 NOT_THE_TIME = re.compile(
     r"birth|born|\b[dy]ob\b|geburt|naissance|nacimiento|nascita|built|founded|updat|releas|"
     r"publi|revis|vintage|realtime|modified|extracted|download"
@@ -114,6 +130,16 @@ def time_words(name: str) -> frozenset[str]:
     """The calendar words of a header that says nothing else, as in "Reference period"."""
     words = frozenset(name_words(name)) - _QUALIFIERS
     return words if words <= _CALENDAR and not name[:1].isdigit() else frozenset()  # not "1 Yr"
+
+
+def more_time_words(name: str) -> frozenset[str]:
+    """As `time_words`, for rarer spellings that are trusted only above a column of dates."""
+    words = [word for word in name_words(name) if word not in ("epi", "mmwr", "epidemiological")]
+    return (
+        time_words(" ".join(_RARER.get(word, word) for word in words))
+        if name[:1].isalpha()
+        else frozenset()
+    )
 
 
 def mentions_time(name: str) -> bool:

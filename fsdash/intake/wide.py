@@ -9,6 +9,7 @@ import numpy as np
 from fsdash.arrays import BoolArray, IntArray
 from fsdash.intake.dates.codes import respell
 from fsdash.intake.dates.spelling import parse_date
+from fsdash.intake.dates.weeks import week_dates
 from fsdash.intake.dates.years import holds_years, names_year, period_cells, year_and_period
 from fsdash.intake.grid import Cells, Grid, coded_cells, joined, last_true
 from fsdash.intake.header import MOST_HEADER_ROWS, given_header, tidy, unique_names
@@ -48,6 +49,10 @@ def wide_table(grid: Grid, reading: Reading) -> Table | None:
     if header is None:
         return None
     header = _with_measures(grid, _two_rows(grid, header.row + 1) or header)
+    valued = np.asarray(grid.numeric[header.row + 1 :].any(axis=0))
+    if (weeks := week_dates(header.dates, valued, reading)) is not header.dates:
+        dated = weeks.spread([parse_date(text) is not None for text in weeks.texts])
+        header = header._replace(dates=weeks, dated=dated & (grid.codes[header.row] > 0))
     across = np.flatnonzero(header.dated)
     series, count = _series_rows(grid, header.row, across)
     # A few years over many rows are the variables of a table.

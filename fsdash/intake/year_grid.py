@@ -7,20 +7,25 @@ import numpy as np
 
 from fsdash.intake.dates import spelling
 from fsdash.intake.dates.spelling import parse_date, parse_period
-from fsdash.intake.dates.years import holds_years, names_year, year_and_period
+from fsdash.intake.dates.weeks import week_dates
+from fsdash.intake.dates.years import holds_years, names_year, period_cells, year_and_period
 from fsdash.intake.grid import Cells, Grid, cells_of
 from fsdash.intake.header import unique_names
 from fsdash.intake.reading import Reading
 from fsdash.intake.table import Table
-from fsdash.intake.vocabulary import NOT_THE_TIME, fold, time_words
+from fsdash.intake.vocabulary import MONTH, NOT_THE_TIME, QUARTER, WEEK, fold, time_words
 from fsdash.intake.wide import dates_across, header_rows, headings
-from fsdash.intake.words import TEXT
+from fsdash.intake.words import NUMBER, TEXT
+from fsdash.wording import some
+
+_IN_A_YEAR = MONTH | QUARTER | WEEK
 
 
 def grid_table(grid: Grid, reading: Reading) -> Table | None:
     """Years down and months or quarters across, or the other way round."""
     for row in header_rows(grid, reading):
         table = _years_down(grid, row, reading) or _years_across(grid, row, reading)
+        table = table or _keyed_years_across(grid, row, reading)
         if table is not None:
             reading.used |= {"layout": "grid", "header_row": str(grid.rows[row])}
             return table
@@ -78,11 +83,10 @@ def _years_down(grid: Grid, row: int, reading: Reading) -> Table | None:
         reading.note(note)
     names = unique_names(grid.row(row), grid.columns.tolist())
     groups = {names[c]: below.column(c).take(down) for c in stubs if c < across[0] and c != year}
-    titles = headings(grid, grid.numeric.any(axis=1) | ((grid.codes > 0).sum(axis=1) > 1))
-    groups["section"] = titles.take(down + row + 1)
+    groups["section"] = _sections(grid).take(down + row + 1)
     codes = below.codes[np.ix_(rows, across)].reshape(-1, 1)
     table = Table(grid.words, codes, ["value"], [()], below.rows[down], "row", dates, groups, True)
-    return _only_dated(table)
+    return _only_dated(table, reading)
 
 
 def _is_time(years: Cells, title: str) -> bool:
@@ -117,10 +121,51 @@ def _years_across(grid: Grid, row: int, reading: Reading) -> Table | None:
     return None
 
 
-def _only_dated(table: Table) -> Table:
+def _keyed_years_across(grid: Grid, row: int, reading: Reading) -> Table | None:
+    """Years across, and the same months or quarters down again under each key."""
+    header = dates_across(grid, row) if reading.revised else None
+    if header is None or header.measures is not None:
+        return None
+    across, below = np.flatnonzero(header.dated), grid.take(slice(row + 1, None))
+    years, titles = header.dates.take(across), grid.row(row)
+    valued = below.numeric[:, across].any(axis=1) & (below.codes != grid.codes[row]).any(axis=1)
+    if not valued.any() or not all(map(names_year, years.texts)):
+        return None
+    stubs = range(min(across[0], 20))
+    for column in stubs:
+        words = time_words(titles[column])
+        periods = period_cells(below.column(column), valued, words, bare=bool(words & _IN_A_YEAR))
+        if periods is not None and _period_header(periods.take(valued).texts):
+            break
+    else:
+        return None
+    is_period = periods.spread([bool(text) for text in _period_header(periods.texts)])
+    if len(others := np.flatnonzero(valued & ~is_period)):
+        left_out = some(below.column(column).take(others).texts)
+        reading.note(f"Rows that are not periods were left out: {left_out}.")
+    rows = np.flatnonzero(valued & is_period)
+    down = np.tile(rows, len(across))
+    each_year = years.take(np.repeat(np.arange(len(across)), len(rows)))
+    dates, note = year_and_period(each_year, periods.take(down))
+    if note:
+        reading.note(note)
+    names = unique_names(titles, grid.columns.tolist())
+    groups = {names[c]: below.column(c).filled_down().take(down) for c in stubs if c != column}
+    groups["section"] = _sections(grid).take(down + row + 1)
+    codes = below.codes[np.ix_(rows, across)].T.reshape(-1, 1)
+    table = Table(grid.words, codes, ["value"], [()], below.rows[down], "row", dates, groups, True)
+    return _only_dated(table, reading)
+
+
+def _sections(grid: Grid) -> Cells:
+    return headings(grid, grid.numeric.any(axis=1) | ((grid.codes > 0).sum(axis=1) > 1))
+
+
+def _only_dated(table: Table, reading: Reading) -> Table:
     """Week 53 has a column in every year, but does not occur in most."""
     assert table.dates is not None
-    real = table.dates.spread([parse_date(text) is not None for text in table.dates.texts])
+    dates = week_dates(table.dates, table.words.kind[table.codes[:, 0]] == NUMBER, reading)
+    real = dates.spread([parse_date(text) is not None for text in dates.texts])
     groups = {name: cells.take(real) for name, cells in table.groups.items()}
-    codes, places, dates = table.codes[real], table.places[real], table.dates.take(real)
+    codes, places, dates = table.codes[real], table.places[real], dates.take(real)
     return replace(table, codes=codes, places=places, dates=dates, groups=groups)

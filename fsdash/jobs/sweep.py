@@ -155,7 +155,9 @@ def _series_names(data: Dataset, options: Tree) -> list[str]:
 
     Beside dates, a column of text is kept: it may be a damaged series, and so should be told of.
     """
+    skipped = set(data.numeric_columns) - set(data.series_columns)  # counters and codes
     columns = data.series_columns if data.dates is None else data.columns
+    columns = [name for name in columns if name not in skipped]
     predictors = named_columns(data, options["predictors"])
     names = [name for name in ([data.column] if data.column else columns) if name not in predictors]
     if not names:

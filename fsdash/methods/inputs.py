@@ -8,6 +8,7 @@ from scipy import special
 from fsdash.arrays import BoolArray, FloatArray
 from fsdash.errors import InputError
 from fsdash.intake import Dataset
+from fsdash.intake.roles import likeliest_series
 from fsdash.wording import amount, quoted
 
 
@@ -15,14 +16,14 @@ def series_column(data: Dataset, column: str | None) -> tuple[str, list[str]]:
     """The column to analyse as a series, and a note if the choice was not the user's."""
     if column is not None:
         return data.find(column), []
-    if data.column is not None:
-        return data.column, []
-    names = data.series_columns
-    if not names:
+    if not (names := data.series_columns):
         raise InputError("The data have no column of numbers to analyse.")
-    others = quoted(*names[1:])
-    note = f"The first numeric column, “{names[0]}”, was analysed. The data also have {others}."
-    return names[0], [note] if others else []
+    chosen = data.column or likeliest_series(data.frame, names)
+    others = [data.title(name) for name in data.numeric_columns if name != chosen]
+    was_named = data.column is not None and data.varying(names) != [chosen]
+    if was_named or not others:
+        return chosen, []
+    return chosen, [f"“{data.title(chosen)}” was analysed. The data also have {quoted(*others)}."]
 
 
 def named_columns(data: Dataset, names: Iterable[str]) -> list[str]:

@@ -37,9 +37,10 @@ def tabs(result: Result) -> dict[str, dict[str, Panel]]:
 def describe(data: Dataset, result: Result) -> Tree:
     kinds = {option.name: option.kind for option in declared(methods.load(result.method).options)}
     treatments = kinds["treat"].choices if "treat" in kinds else ()
+    has_choice = len(data.numeric_columns) > 1 or data.descriptions
     return {
         "name": data.name,
-        "subject": result.options.get("column") if len(data.series_columns) > 1 else None,
+        "subject": data.title(result.options.get("column") or "") if has_choice else None,
         "method": result.method,
         "options": plain(result.options),
         "labels": result.labels,

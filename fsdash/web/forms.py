@@ -111,7 +111,8 @@ def _option_field(option: Option, data: Dataset) -> Field:
     kind = option.kind
     facts = {"control": kind.control, "fallback": plain(option.default)}
     props: Tree = {"label": option.label, "labelProps": {"title": option.help}}
-    names = data.columns if kind.text_too else data.numeric_columns
+    columns = data.columns if kind.text_too else data.numeric_columns
+    names = [{"value": name, "label": data.title(name)} for name in columns]
     build: Any = dmc.Select
     if kind.control == "choice":
         values = kind.choices if option.default in kind.choices else (option.default, *kind.choices)

@@ -61,8 +61,10 @@ class Scene:
 
     @property
     def time_axis(self) -> Tree:
-        """The axis of `x`, over the same range in every plot. All such axes zoom together."""
-        x = self.x
+        """The axis of `x`, over the series' own span in every plot. All such axes zoom together."""
+        x, present = self.x, np.flatnonzero(np.isfinite(self.result.extras.get("observed", ())))
+        if len(present) > 1:
+            x = x[present[0] : present[-1] + 1]
         room = max(x[1] - x[0], (x[-1] - x[0]) / 100) * 0.75
         kind = axis("Unit") if self.data.dates is None else _DATE_AXIS
         return kind | {"range": [str(x[0] - room), str(x[-1] + room)], "isTime": True}

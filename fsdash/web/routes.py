@@ -62,7 +62,7 @@ def _workspace() -> Workspace:
 
 def _refusal(error: InputError) -> Tree:
     if isinstance(error, Question):
-        return {"error": error.cause, "option": error.option, "answers": error.answers}
+        return {"error": error.cause, "answers": error.buttons}
     body = request.get_json(silent=True)
     workspace = body.get("workspace") if isinstance(body, dict) else None
     method = workspace.get("method") if isinstance(workspace, dict) else None

@@ -140,6 +140,5 @@ def _failure(sweep: Sweep, row: Row) -> Tree:
     failure = {"name": row.name, "source": row.origin.source, "message": row.error}
     question = sweep.sources[row.origin.source].data
     if isinstance(question, Question):
-        failure |= {"message": question.cause, "option": question.option}
-        failure |= {"answers": question.answers}
+        failure |= {"message": question.cause, "answers": question.buttons}
     return failure

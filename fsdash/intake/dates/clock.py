@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fsdash.arrays import IntArray
-from fsdash.intake.dates.periods import DAY, HOUR, SECOND, Calendar, infer_calendar
+from fsdash.intake.dates.periods import DAY, HOUR, SECOND, Calendar, infer_calendar, parse_frequency
 from fsdash.intake.dates.stamps import Stamps
 from fsdash.intake.reading import Reading
 
@@ -34,6 +34,10 @@ def with_offsets(stamps: Stamps, reading: Reading) -> IntArray:
             return (moments // DAY + 1) * DAY
         return moments
     shifts = ((offsets - offsets[moments.argmin()]) * SECOND).astype(np.int64)
+    asked = reading.options.frequency
+    by_days = asked is not None and parse_frequency(asked)[0] != "moment"
+    if reading.revised and (by_days or _keeps_local_hours(moments, moments - shifts)):
+        return moments
     if shifts.any():
         reading.note("The clocks change within the data. All times are on the first value's clock.")
     return moments - shifts
@@ -43,8 +47,14 @@ def without_clock_changes(
     moments: IntArray, series: IntArray, calendar: Calendar, reading: Reading
 ) -> IntArray:
     """Local times with no offset: mend an hour that is skipped or repeated as the clocks change."""
-    faults = _faults(moments, series, calendar)
-    if not faults:
+
+    def count(times: IntArray) -> int:
+        """Each break counts once: a night or a weekend is no better for being an hour shorter."""
+        sizes = _faults(times, series, calendar)
+        return int(np.count_nonzero(sizes) if reading.revised else sizes.sum())
+
+    faults = count(moments)
+    if not faults or (reading.revised and reading.options.aggregates and faults > len(moments) / 4):
         return moments
     newest_first = np.median(np.sign(np.diff(moments))) < 0
     pairs = pd.DataFrame({"series": series, "moment": moments})
@@ -59,7 +69,9 @@ def without_clock_changes(
         if zoned.hasnans:
             continue
         steady = zoned.asi8 - zoned.asi8.min() + moments.min()
-        if (left := _faults(steady, series, calendar)) < faults:
+        if reading.revised and _keeps_local_hours(moments, steady):
+            continue
+        if (left := count(steady)) < faults:
             best, faults = steady, left
     if best is not moments:
         reading.note(
@@ -69,8 +81,14 @@ def without_clock_changes(
     return best
 
 
-def _faults(moments: IntArray, series: IntArray, calendar: Calendar) -> int:
-    """How many periods are absent or repeated."""
+def _keeps_local_hours(local: IntArray, steady: IntArray) -> bool:
+    """Whether the hours of the day are fewer as written, as when a place is closed at night."""
+    written, shifted = (len(np.unique(times % DAY // HOUR)) for times in (local, steady))
+    return bool(written < shifted and np.ptp(local) > 3 * DAY)
+
+
+def _faults(moments: IntArray, series: IntArray, calendar: Calendar) -> IntArray:
+    """How many periods are absent or repeated at each step."""
     order = np.lexsort((moments, series))
     steps = np.diff(calendar.periods(moments[order]))[np.diff(series[order]) == 0]
-    return int(np.abs(steps - 1).sum())
+    return np.abs(steps - 1)

@@ -104,7 +104,7 @@ def _numbers(values: FloatArray, header: frozenset[str]) -> tuple[str, list[str]
     if low >= FIRST_YEAR and high < LAST_YEAR:
         if whole:
             return "years", [f"{value:.0f}" for value in values]
-        return "decimal years", _decimal_years(values)
+        return "decimal years", decimal_years(values)
     for scale in (10, 100):
         if whole and low >= 1800 * scale and high < LAST_YEAR * scale:
             years, counts = np.divmod(values.astype(np.int64), scale)
@@ -145,7 +145,7 @@ def _since(epoch: str, seconds: FloatArray, zone: str) -> list[str]:
     return [f"{moment}{zone}" for moment in moments]
 
 
-def _decimal_years(values: FloatArray) -> list[str]:
+def decimal_years(values: FloatArray) -> list[str]:
     """2019.25 is a fraction of a year, unless the digits only ever count months or quarters."""
     years = np.floor(values + 1e-6).astype(np.int64)
     fractions = values - years

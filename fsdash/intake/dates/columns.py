@@ -12,6 +12,7 @@ from fsdash.intake.dates.codes import (
     UNIX_TIMES,
     respell,
 )
+from fsdash.intake.dates.early import early_timings
 from fsdash.intake.dates.search import Search, Timing, column_values, dated_share
 from fsdash.intake.dates.spelling import parse_date, parse_period
 from fsdash.intake.dates.split import split_dates, with_times
@@ -38,6 +39,8 @@ def timings(search: Search) -> list[Timing]:
     ][:200]
     singles = [each for column in columns if (each := single(search, column, numeric[column]))]
     found = [*with_times(search, singles, columns), *split_dates(search, columns), *singles]
+    if early := list(early_timings(search, columns)):  # any other reading would drop their rows
+        found = early + [each for each in found if each.columns[0] != early[0].columns[0]]
     found = [timing for timing in found if _leaves_data(search, timing)]
     return sorted(found, key=lambda timing: _merit(search, timing), reverse=True)
 
@@ -51,7 +54,7 @@ def single(search: Search, column: int, numeric: bool, *, asked: bool = False) -
     named = asked or bool(header) or mentions_time(name)
     if numeric and not named and not _runs_evenly(search, column):
         return None
-    check_date_count(len(pd.unique(search.grid.codes[search.data, column])), search.aggregating)
+    check_date_count(len(pd.unique(search.grid.codes[search.data, column])))
     cells, form = respell(search.grid.column(column), header)
     form = form or ("years" if numeric else "")
     if dated_share(cells, search.data & (search.grid.codes[:, column] > 0)) < 0.6:
@@ -69,6 +72,7 @@ def combined(search: Search, columns: Sequence[int]) -> Timing | None:
     """Dates from the columns that a user names."""
     singles = [each for column in columns if (each := single(search, column, False, asked=True))]
     found = [*with_times(search, singles, columns), *split_dates(search, columns, asked=True)]
+    found = [*early_timings(search, columns, asked=True), *found]
     return next((each for each in (*found, *singles) if set(each.columns) == set(columns)), None)
 
 

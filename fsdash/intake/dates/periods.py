@@ -37,13 +37,15 @@ _DAY_NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
 class Calendar(NamedTuple):
-    counts: str  # month, day, weekday or moment
+    counts: str  # month, day, weekday, moment, or week of the year
     step: int
     origin: int = 0  # a count at which a period starts
     slack: int = 0  # how early a moment may come and still belong to a period
 
     @property
     def alias(self) -> str:
+        if self.counts == "week of the year":
+            return "W"
         letters, size = next(
             (letters, size)
             for letters, (counts, size) in _UNITS.items()
@@ -55,7 +57,7 @@ class Calendar(NamedTuple):
     def length(self) -> float:
         """Of an average period, in microseconds."""
         unit = {"month": 30.44 * DAY, "day": DAY, "weekday": 1.4 * DAY, "moment": 1}
-        return self.step * unit[self.counts]
+        return self.step * unit.get(self.counts, 7 * DAY)
 
     def periods(self, moments: IntArray) -> IntArray:
         return (_count(moments, self.counts) - self.origin + self.slack) // self.step
@@ -64,6 +66,9 @@ class Calendar(NamedTuple):
         counts = periods * self.step + self.origin
         if self.counts == "month":
             return counts.astype("datetime64[M]").astype("datetime64[us]").astype(np.int64)
+        if self.counts == "week of the year":
+            years = (counts // 52).astype("datetime64[Y]")
+            counts = years.astype("datetime64[D]").astype(np.int64) + counts % 52 * 7
         if self.counts == "weekday":
             counts = counts // 5 * 7 + counts % 5 + _MONDAY
         return counts if self.counts == "moment" else counts * DAY
@@ -76,13 +81,16 @@ class Calendar(NamedTuple):
         if self.step % 12 == 0:
             return [str(year) for year, _ in months]
         if letter := {3: "Q", 6: "H"}.get(self.step):
-            return [f"{year} {letter}{month // self.step + 1}" for year, month in months]
-        return [f"{MONTH_LABELS[month]} {year}" for year, month in months]
+            return [f"{year:04} {letter}{month // self.step + 1}" for year, month in months]
+        return [f"{MONTH_LABELS[month]} {year:04}" for year, month in months]
 
     def fill(self, moments: IntArray) -> float:
         """The share of the periods from first to last that hold a moment."""
         periods = np.unique(self.periods(moments))
         return len(periods) / (int(periods[-1]) - int(periods[0]) + 1)
+
+
+WEEKS_FROM_JANUARY = Calendar("week of the year", 1)  # 52 in every year
 
 
 def moment_labels(moments: IntArray, *, timed: bool) -> list[str]:
@@ -117,6 +125,12 @@ def frequency_name(alias: str) -> str:
 def weekdays(moments: IntArray) -> IntArray:
     """Monday is 0."""
     return (moments // DAY - _MONDAY) % 7
+
+
+def days_of_year(moments: IntArray) -> IntArray:
+    """1 January is 0."""
+    days = moments.astype("datetime64[us]").astype("datetime64[D]")
+    return (days - days.astype("datetime64[Y]")).astype(np.int64)
 
 
 def infer_calendar(moments: IntArray) -> Calendar:
@@ -189,6 +203,8 @@ def _month_starts(moments: IntArray) -> IntArray:
 def _count(moments: IntArray, counts: str) -> IntArray:
     if counts == "month":
         return moments.astype("datetime64[us]").astype("datetime64[M]").astype(np.int64)
+    if counts == "week of the year":
+        return _count(moments, "month") // 12 * 52 + np.minimum(days_of_year(moments) // 7, 51)
     if counts == "weekday":
         weeks, day = np.divmod(moments // DAY - _MONDAY, 7)
         return 5 * weeks + np.minimum(day, 4)

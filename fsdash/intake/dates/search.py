@@ -28,7 +28,7 @@ class Search(NamedTuple):
     data: BoolArray  # the rows that hold numbers
     names: Sequence[str]
     words: Sequence[frozenset[str]]  # the calendar words that head each column
-    aggregating: bool
+    revised: bool  # as in Reading
 
     def sample(self, column: int) -> list[str]:
         codes = self.grid.codes[self.data, column]

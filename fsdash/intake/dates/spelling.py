@@ -13,6 +13,7 @@ DAY, WEEK, MONTH, QUARTER, HALF, YEAR = range(6)  # how long a period a date nam
 GRAIN_NAMES = ("daily", "weekly", "monthly", "quarterly", "half-yearly", "yearly")
 MONTHS_IN = {MONTH: 1, QUARTER: 3, HALF: 6, YEAR: 12}
 FIXED, DAY_OR_MONTH_FIRST, ANY_ORDER, DAY_OR_YEAR_FIRST = range(4)
+FULL_YEAR = "\x01"  # starts a date whose first number is its whole year, however small
 
 
 class Parts(NamedTuple):
@@ -25,6 +26,7 @@ class Parts(NamedTuple):
     order: int = FIXED
     seconds: float = 0.0
     offset: float = math.nan  # seconds ahead of UTC
+    has_century: bool = False  # whether a year below 100 is meant as it stands
 
 
 _MARKERS = {
@@ -61,6 +63,10 @@ def parse_date(text: str) -> Parts | None:
     if iso := _ISO.fullmatch(text):
         year, month, day, hour, minute, second = map(int, iso.groups("0"))
         return Parts(DAY, year, month, day, FIXED, 3600 * hour + 60 * minute + second)
+    if full := re.fullmatch(FULL_YEAR + "([0-9]{1,4})(?![0-9])(.*)", text):
+        parts = parse_date("2000" + full[2])
+        is_date = parts is not None and parts.grain != WEEK and int(full[1]) > 0
+        return parts._replace(year=int(full[1]), has_century=True) if parts and is_date else None
     if not 4 <= len(text) <= 64:
         return None
     text = _REMARK.sub("", fold(text.rstrip("⁰¹²³⁴⁵⁶⁷⁸⁹⁽⁾")))

@@ -9,11 +9,11 @@ import pandas as pd
 from fsdash.intake import vocabulary
 from fsdash.intake.dates import spelling
 from fsdash.intake.dates.search import Search, Timing, column_values, dated_share
-from fsdash.intake.dates.spelling import clock_seconds, parse_date
+from fsdash.intake.dates.spelling import FULL_YEAR, clock_seconds, parse_date
 from fsdash.intake.dates.years import names_year, period_cells, small_count, year_and_period
 from fsdash.intake.grid import Cells, joined
 from fsdash.intake.limits import check_date_count
-from fsdash.intake.vocabulary import NOT_THE_TIME, fold, name_words
+from fsdash.intake.vocabulary import LETTERS, NOT_THE_TIME, fold, name_words
 
 _WITHIN_PERIOD = vocabulary.DAY | vocabulary.HOUR | vocabulary.MINUTE | vocabulary.YEAR
 
@@ -28,11 +28,30 @@ def split_dates(search: Search, columns: Sequence[int], asked: bool = False) -> 
             if name_words(search.names[other]) in (["doy"], ["day", "of", "year"]):
                 days = _days_of_years(years, search.grid.column(other))
                 yield Timing((column, other), days, asked)
-            elif other != column and (periods := _periods_of(search, column, other, asked)):
+            elif other != column and (periods := periods_of(search, column, other, asked)):
                 cells, note = year_and_period(years, periods)
                 timing = Timing((column, other), cells, asked, True, note)
-                yield from _with_days(search, timing, columns)
+                yield from with_days(search, timing, columns)
                 yield timing
+
+
+def with_lettered_parts(search: Search) -> Search:
+    """Beside years that repeat, a column M or D that counts round is a month or a day."""
+    words = list(search.words)
+    letters = {c: LETTERS[n.lower()] for c, n in enumerate(search.names) if n.lower() in LETTERS}
+    years = [
+        c for c, each in enumerate(words) if each & vocabulary.YEAR or letters.get(c) == "year"
+    ]
+    if not letters or not years:
+        return search
+    year, rows = years[0], search.data.sum()
+    is_year = bool(words[year]) or _is_year_column(search, year, False)
+    if is_year and len(pd.unique(search.grid.codes[search.data, year])) <= rows / 2:
+        for column, word in letters.items():
+            is_steady = np.count_nonzero(np.diff(column_values(search, column))) < rows / 10
+            if column == year or (word != "year" and (is_steady or cycles(search, column))):
+                words[column] = frozenset([word])
+    return search._replace(words=words)
 
 
 def _is_year_column(search: Search, column: int, asked: bool) -> bool:
@@ -42,10 +61,10 @@ def _is_year_column(search: Search, column: int, asked: bool) -> bool:
     return sum(map(names_year, sample)) >= 0.7 * len(sample) > 0
 
 
-def _periods_of(search: Search, years: int, column: int, asked: bool) -> Cells | None:
+def periods_of(search: Search, years: int, column: int, asked: bool) -> Cells | None:
     """Bare counts need a header that names a period or, with none, to stand beside the years."""
     header, beside = search.words[column], abs(column - years) == 1
-    nameless = beside and not search.names[column] and _cycles(search, column)
+    nameless = beside and not search.names[column] and cycles(search, column)
     bare = asked or nameless or bool(header and not header & _WITHIN_PERIOD)
     if not (bare or beside or search.words[years] or not search.names[years]):
         return None
@@ -66,7 +85,7 @@ def _days_of_years(years: Cells, days: Cells) -> Cells:
     )
 
 
-def _cycles(search: Search, column: int) -> bool:
+def cycles(search: Search, column: int) -> bool:
     """Whether a column mostly counts up or down by one, as months and days do."""
     steps = np.diff(column_values(search, column))
     return bool(steps.any() and (np.abs(steps[steps != 0]) == 1).mean() >= 0.5)
@@ -80,7 +99,7 @@ def _next_part(
     for column in dict.fromkeys([*columns, following]):
         if column in timing.columns or column >= len(search.names):
             continue
-        unnamed = column == following and not search.names[column] and _cycles(search, column)
+        unnamed = column == following and not search.names[column] and cycles(search, column)
         if search.words[column] & words or (unnamed and column + 1 < len(search.names)):
             counts = [small_count(text) for text in search.sample(column)]
             if counts and all(count is not None and count <= most for count in counts):
@@ -88,12 +107,12 @@ def _next_part(
     return None
 
 
-def _with_days(search: Search, timing: Timing, columns: Sequence[int]) -> Iterator[Timing]:
+def with_days(search: Search, timing: Timing, columns: Sequence[int]) -> Iterator[Timing]:
     column = _next_part(search, timing, columns, vocabulary.DAY, 31)
     months = [parse_date(text) for text in timing.cells.texts]
     if column is None or not any(part and part.grain == spelling.MONTH for part in months):
         return
-    texts = [f"{part.year}-{part.month}" if part else "?" for part in months]
+    texts = [f"{FULL_YEAR * p.has_century}{p.year}-{p.month}" if p else "?" for p in months]
     days = search.grid.column(column)
     days = days.respelt([str(small_count(text) or "?") for text in days.texts])
     cells = joined([timing.cells.respelt(texts), days], "-")
@@ -111,7 +130,7 @@ def with_times(search: Search, dates: Sequence[Timing], columns: Sequence[int]) 
             continue
         if found := _time_of_day(search, timing, columns):
             cells = joined([timing.cells.filled_down(), found[1]])
-            check_date_count(len(cells.texts), search.aggregating)
+            check_date_count(len(cells.texts))
             if dated_share(cells, search.data) >= 0.6:
                 yield timing._replace(columns=(*timing.columns, *found[0]), cells=cells)
 

@@ -48,7 +48,7 @@ def read_stamps(cells: Cells, place: Callable[[int], str], reading: Reading) -> 
     moments = candidates[order].moments
     if open_orders - {spelling.DAY_OR_YEAR_FIRST} or order != "dmy":
         reading.used["date_order"] = order
-    if (parts["year"] < 100).any():
+    if ((parts["year"] < 100) & (parts["has_century"] == 0)).any():
         first, last = moment_labels(np.array([moments.min(), moments.max()]), timed=False)
         reading.note(f"Two-digit years were read as {first[:4]} to {last[:4]}.")
     return Stamps(moments, cells.spread(parts["grain"]).astype(int), cells.spread(parts["offset"]))
@@ -63,8 +63,8 @@ def _compose(parts: dict[str, FloatArray], position: IntArray, order: str) -> _C
         swap = np.isin(parts["order"], (spelling.DAY_OR_YEAR_FIRST, spelling.ANY_ORDER))
         year, day = np.where(swap, day, year), np.where(swap, year, day)
     year, month, day = year[position], month[position], day[position]
-    if (short := year < 100).any():
-        year[short] = _with_centuries(year[short])
+    if (short := (year < 100) & (parts["has_century"] == 0)[position]).any():
+        year[short] = with_centuries(year[short])
     months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
     days = months.astype("datetime64[D]") + (day - 1).astype("timedelta64[D]")
     valid = (month >= 1) & (month <= 12) & (days.astype("datetime64[M]") == months)
@@ -72,7 +72,7 @@ def _compose(parts: dict[str, FloatArray], position: IntArray, order: str) -> _C
     return _Candidate(days.astype(np.int64) * DAY + time, valid)
 
 
-def _with_centuries(years: IntArray) -> IntArray:
+def with_centuries(years: IntArray) -> IntArray:
     """Keep the series in one piece, however it lies across the turn of a century."""
     present = np.unique(years)
     steps = (np.diff(years) + 50) % 100 - 50

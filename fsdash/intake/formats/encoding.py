@@ -1,9 +1,11 @@
 """Bytes to text."""
 
 import codecs
+import contextlib
 import re
 
 from fsdash.errors import InputError
+from fsdash.intake.formats.east_asian import east_asian
 from fsdash.intake.reading import Reading
 from fsdash.intake.vocabulary import MONTHS, fold
 
@@ -35,6 +37,8 @@ _OTHER_SCRIPTS = [
     "cp1255",
     "cp1256",
 ]
+_SUPERSETS = {"iso8859-1": "cp1252", "gb2312": "gb18030", "gbk": "gb18030", "big5": "cp950"}
+_SUPERSETS |= {"shift_jis": "cp932", "euc_kr": "cp949"}
 _SYMBOLS = "€£¥©®°±²³µ§–—‘’“”„…«»‰·×\xa0"
 _CONTROLS = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
@@ -84,7 +88,7 @@ def _detect(content: bytes, reading: Reading) -> str:
         return unmarked
     if _decodes(content, "utf-8") or _mostly_utf8(content):
         return "utf-8"
-    encoding = _code_page(content)
+    encoding = (reading.revised and _declared(content)) or _code_page(content, reading.revised)
     reading.note(f"The text was read as {encoding}. If names look wrong, set the encoding.")
     return encoding
 
@@ -96,13 +100,26 @@ def _unmarked_utf16(content: bytes) -> str | None:
     return None
 
 
-def _code_page(content: bytes) -> str:
+def _declared(content: bytes) -> str | None:
+    """A web page or an XML file names its own encoding."""
+    named = re.match(rb"(?is)\s*<.{0,2000}?(?:charset|encoding)=.?([\w-]{3,20})", content)
+    with contextlib.suppress(LookupError, ValueError):
+        name = codecs.lookup(named[1].decode()).name if named else ""
+        name = _SUPERSETS.get(name, name)
+        is_code_page = name.startswith(("cp", "iso8859", "gb", "euc", "koi8", "mac"))
+        return name if is_code_page and _decodes(content, name) else None
+    return None
+
+
+def _code_page(content: bytes, revised: bool) -> str:
     pieces = re.finditer(
         rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff ]{0,200}", content[:2_000_000]
     )
     sample = b" ".join(list(dict.fromkeys(piece[0] for piece in pieces))[:300])
     latin = [name for name in _LATIN if _decodes(content, name)]
     best = max(latin, key=lambda name: _plausibility(sample.decode(name), _LATIN[name]))
+    if revised and (asian := east_asian(content)):
+        return asian
     high = sum(byte > 127 for byte in sample)
     if sum(map(len, re.findall(rb"[\x80-\xff]{3,}", sample))) < high / 2 or not high:
         return best

@@ -8,17 +8,19 @@ from typing import Any
 from fsdash.errors import InputError
 from fsdash.intake.dates.spelling import parse_date
 from fsdash.intake.formats.json_cubes import Columns, cube_columns
+from fsdash.intake.formats.json_series import only_observations
 from fsdash.intake.grid import Grid, cell_text, grid_of_rows
 from fsdash.intake.limits import check_cells, check_unpacked_size
+from fsdash.intake.reading import Reading
 
 _POSITIONAL = "\x00"  # starts the name of a column that has only a place
 
 
-def json_grid(text: str) -> Grid | None:
+def json_grid(text: str, reading: Reading) -> Grid | None:
     """None if the text only starts as JSON does, like a title in brackets."""
     try:
         document = _load(text)
-        columns = cube_columns(document) or _columns(document, "value")
+        columns = cube_columns(document, reading) or _table(document, reading)
     except json.JSONDecodeError as error:
         if not re.match(r"\s*(\{|\[\s*[\[{])", text):
             return None
@@ -37,6 +39,12 @@ def json_grid(text: str) -> Grid | None:
     if any(name.startswith(_POSITIONAL) for name in columns):
         return grid_of_rows(rows)
     return grid_of_rows(itertools.chain([[*map(cell_text, columns)]], rows), named=True)
+
+
+def _table(document: Any, reading: Reading) -> Columns:
+    columns = _columns(document, "value")
+    series = only_observations(document, columns, reading) if reading.revised else None
+    return columns if series is None else _columns(series, "value")
 
 
 def _load(text: str) -> Any:

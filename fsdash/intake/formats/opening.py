@@ -1,12 +1,15 @@
 """Tell the format from the content, and open it as sheets of cells."""
 
+import bz2
 import gzip
 import io
 import lzma
 import re
 import zipfile
 import zlib
-from typing import NamedTuple
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import pyarrow as pa
 
@@ -15,7 +18,8 @@ from fsdash.intake.dataset import find_name
 from fsdash.intake.formats.delimited import delimited_grid
 from fsdash.intake.formats.encoding import decode
 from fsdash.intake.formats.json_tables import json_grid
-from fsdash.intake.formats.workbook import workbook_grids
+from fsdash.intake.formats.markup import is_markup, markup_grids
+from fsdash.intake.formats.workbook import statistical_grid, workbook_grids
 from fsdash.intake.frames import frame_grid
 from fsdash.intake.grid import Grid
 from fsdash.intake.limits import MAX_BYTES, check_cells, check_file_size, check_unpacked_size
@@ -29,13 +33,17 @@ _OTHER_FORMATS = {
     b"\xff\xd8\xff": "a picture",
     b"GIF8": "a picture",
     b"{\\rtf": "a text document",
-    b"<stata_dta>": "a Stata file",
-    b"$FL2": "an SPSS file",
     b"SQLite format": "a database",
     b"ARROW1": "an Arrow file",
     b"7z\xbc\xaf": "a 7z archive",
     b"Rar!": "a RAR archive",
 }
+_COMPRESSED: dict[bytes, Callable[..., Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh91AY": bz2.open,
+    b"\xfd7zXZ\x00": lzma.open,
+}
+_R_DATA = re.compile(rb"RD[XAB][23]\n|[XB]\n\x00{0,3}[\x02\x03]\x00|A\n[23]\n\d{6}\n\d{6}\n")
 _WAY_OUT = "Save the table as CSV or xlsx, or copy its cells and paste them."
 _DAMAGE = (
     zipfile.BadZipFile,
@@ -63,16 +71,16 @@ def is_workspace_file(content: bytes) -> bool:
 def open_sheets(content: bytes, reading: Reading) -> list[Sheet]:
     if is_workspace_file(content):
         raise InputError("This is a saved workspace, not a data file. Give its path to analyze.")
-    if content.startswith(b"\x1f\x8b"):
-        content = _gunzip(content)
+    content = _unpacked(content)
     if content.startswith(b"PK\x03\x04") and (member := _archived_file(content, reading)):
-        return [Sheet("", _single_grid(member, reading), reading)]
+        return _plain_sheets(member, reading)
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        sheets = []
-        for name, grid in workbook_grids(content, reading).items():
-            sheets.append(_sheet(name, grid, reading.branch()))
-        return sheets
-    return [Sheet("", _single_grid(content, reading), reading)]
+        grids = workbook_grids(content, reading).items()
+        return [
+            _sheet(name, grid, replace(reading.branch(), schema=schema))
+            for name, (grid, schema) in grids
+        ]
+    return _plain_sheets(content, reading)
 
 
 def _sheet(name: str, grid: Grid, reading: Reading) -> Sheet:
@@ -84,23 +92,46 @@ def _sheet(name: str, grid: Grid, reading: Reading) -> Sheet:
     return Sheet(name, grid, reading)
 
 
-def _single_grid(content: bytes, reading: Reading) -> Grid:
-    if content.startswith(b"PAR1"):
-        return _parquet_grid(content)
+def _plain_sheets(content: bytes, reading: Reading) -> list[Sheet]:
+    grid = (
+        _parquet_grid(content)
+        if content.startswith(b"PAR1")
+        else statistical_grid(content, reading)
+    )
+    if grid is not None:
+        return [Sheet("", grid, reading)]
+    if _R_DATA.match(content):
+        raise InputError(
+            "The file is an R data file (.rds or .RData), which cannot be read. In R, save the "
+            "table with write.csv."
+        )
     for start, kind in _OTHER_FORMATS.items():
         if content.startswith(start):
             raise InputError(f"The file is {kind}, which cannot be read. {_WAY_OUT}")
     text = decode(content, reading)
-    if re.match(r"\s*<(\?xml|!doctype|html|table|head|meta|body|div)\b", text[:1000], re.I):
-        raise InputError(f"The file is a web page or XML, whatever its name says. {_WAY_OUT}")
-    if re.match(r'\s*(\{\s*["}]|\[\s*[-\d"\[\]{nN])', text[:1000]) and (grid := json_grid(text)):
-        return grid
-    return delimited_grid(text, reading)
+    if reading.revised and is_markup(text):
+        return _markup_sheets(text, reading)
+    if re.match(r'\s*(\{\s*["}]|\[\s*[-\d"\[\]{nN])', text[:1000]):
+        grid = json_grid(text, reading)
+    return [Sheet("", grid or delimited_grid(text, reading), reading)]
 
 
-def _gunzip(content: bytes) -> bytes:
+def _markup_sheets(text: str, reading: Reading) -> list[Sheet]:
+    if not (grids := markup_grids(text)):
+        raise InputError(f"The file is a web page or XML that holds no table. {_WAY_OUT}")
+    reading.choices["sheet"] = names = tuple(grids)
+    if reading.options.sheet is not None:
+        numbers = {name: (str(number),) for number, name in enumerate(names, 1)}
+        names = (find_name(reading.options.sheet, names, numbers, "sheet"),)
+    return [_sheet(name, grids[name], reading.branch()) for name in names]
+
+
+def _unpacked(content: bytes) -> bytes:
+    openers = [opener for start, opener in _COMPRESSED.items() if content.startswith(start)]
+    if not openers:
+        return content
     try:
-        unpacked = gzip.GzipFile(fileobj=io.BytesIO(content)).read(MAX_BYTES + 1)
+        unpacked = openers[0](io.BytesIO(content)).read(MAX_BYTES + 1)
     except _DAMAGE:
         raise InputError("The compressed file is damaged. Download or pack it again.") from None
     check_file_size(len(unpacked))
@@ -127,14 +158,15 @@ def _archived_file(content: bytes, reading: Reading) -> bytes | None:
 
 
 def _member(archive: zipfile.ZipFile, reading: Reading) -> str:
+    endings = "csv|tsv|txt|dat|json|parquet" + "|dta|sav|sas7bdat|xpt" * reading.revised
     sizes = {
         entry.filename: entry.file_size
         for entry in archive.infolist()
-        if re.search(r"\.(csv|tsv|txt|dat|json|parquet)$", entry.filename, re.I)
+        if re.search(rf"\.({endings})$", entry.filename, re.I)
         and not entry.filename.startswith("__MACOSX")
     }
     if not sizes:
-        raise InputError("The zip archive holds no CSV, JSON or Parquet file. Unpack it first.")
+        raise InputError("The zip archive holds no data file such as CSV. Unpack it first.")
     reading.choices["sheet"] = tuple(sizes)
     if reading.options.sheet is not None:
         name = find_name(reading.options.sheet, list(sizes), {}, "file")

@@ -17,7 +17,7 @@ def draw(scene: Scene) -> Drawing:
     sentences = [f"Read as: {data.summary}.", *(relabel(note) for note in data.notes)]
     if count < len(data) or len(names) < len(data.columns):
         sentences.append(f"The first {count:,} rows and {len(names)} columns are shown.")
-    header = ["Unit" if data.dates is None else "Period", *names]
+    header = ["Unit" if data.dates is None else "Period", *map(data.title, names)]
     table = Table(header, rows, [[unit] for unit in range(1, count + 1)])
     return Drawing(text=" ".join(sentences), tables=[table], grid=True, height=320)
 
