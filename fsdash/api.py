@@ -13,6 +13,7 @@ from fsdash.codec import Tree, plain
 from fsdash.errors import InputError
 from fsdash.intake import Dataset, as_dataset, read
 from fsdash.intake.formats.opening import is_workspace_file
+from fsdash.jobs.anchoring import reader_of, restored
 from fsdash.jobs.workspace import read_file
 from fsdash.methods.result import Event, Result
 from fsdash.wording import counted
@@ -22,7 +23,8 @@ def analyze(data: Any, method: str | None = None, **options: Any) -> "Analysis":
     """Find what does not belong in a Dataset, a pandas Series or DataFrame, or an array.
 
     A path is read first; a workspace file brings its method and options, which these override.
-    Without a method, an undated table gets "regression" and anything else "series".
+    Without a method, an undated table gets "regression", one column over named rows "univariate",
+    and anything else "series".
     docs/api.md lists the methods and their options. Bad input raises InputError.
     """
     if isinstance(data, str | PathLike):
@@ -36,6 +38,7 @@ def analyze_file(source: Any, reading: Tree, method: str | None, options: Tree) 
     if not _is_workspace(source):
         return analyze(read(source, **reading), method, **options)
     saved, content = read_file(Path(source).read_bytes())
+    saved = restored(saved, reader_of(content))
     if method in (None, saved.method):
         overruled = {"column": None} if "column" in reading and "column" in saved.options else {}
         method, options = saved.method, saved.options | overruled | options
@@ -126,7 +129,8 @@ class Analysis:
 
     def __str__(self) -> str:
         result = self._result
-        subject = ", ".join(filter(None, [self._data.name, result.options.get("column")]))
+        series = self._data.title(result.options.get("column") or "")
+        subject = ", ".join(filter(None, [self._data.name, series]))
         title = f"{subject or 'Data'}: {result.method}, {counted(len(self._data), 'unit')}"
         parts = [title, "\n".join(result.verdict)]
         events = exports.events_table(self._data.with_readable_labels(), result)

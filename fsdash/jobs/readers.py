@@ -55,6 +55,7 @@ class _Parsed:
 class Readers:
     def __init__(self, settings: Settings, store: Store) -> None:
         self._settings, self._store = settings, store
+        store.read = self.read  # it reads a file to save or open a state
         self._changed = threading.Condition()
         self._idle: list[Process] = []  # the warmest last
         self._busy: dict[Process, str] = {}

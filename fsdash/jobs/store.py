@@ -6,13 +6,16 @@ import hmac
 import secrets
 import shutil
 import time
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from sqlite3 import Connection
 from typing import NamedTuple
 
 from fsdash.errors import InputError
-from fsdash.intake import check_file_size
+from fsdash.intake import Dataset, check_file_size
 from fsdash.jobs import workspace as workspaces
+from fsdash.jobs.anchoring import anchored, reader_of, restored
 from fsdash.jobs.disk import DAY, DISK_FULL, MEGABYTE, Database, fingerprint, private_folder
 from fsdash.jobs.workspace import Workspace
 from fsdash.settings import Settings
@@ -57,6 +60,7 @@ class Store:
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
+        self.read: Callable[[str, Workspace], Dataset] = self._read  # a server sets its own
         path = private_folder(settings.home / "store") / "store.sqlite"
         self._database = Database(path, _PRAGMAS)
         with self._database.reading() as database:
@@ -121,7 +125,7 @@ class Store:
 
     def create_link(self, visitor: str, workspace: Workspace) -> str:
         """The same state of the same upload gives the same token, of 192 secret bits."""
-        state = workspaces.write_state(workspace)
+        state = workspaces.write_state(anchored(workspace, partial(self.read, visitor)))
         with self._database.writing() as database:
             [salt] = self._own(database, visitor, workspace.upload, "salt")
             token = base64.urlsafe_b64encode(hmac.digest(salt, state, "sha256")[:24]).decode()
@@ -148,6 +152,7 @@ class Store:
         return self._adopt(visitor, workspaces.read_state(row[0]), row[1])
 
     def export_workspace(self, visitor: str, workspace: Workspace) -> bytes:
+        workspace = anchored(workspace, partial(self.read, visitor))
         return workspaces.write_file(workspace, self.upload(visitor, workspace.upload).content)
 
     def import_workspace(self, visitor: str, content: bytes) -> Workspace:
@@ -161,7 +166,11 @@ class Store:
                 database.execute("DELETE FROM uploads WHERE saved <= ?", (self._oldest(),))
 
     def _adopt(self, visitor: str, workspace: Workspace, content: bytes) -> Workspace:
-        return replace(workspace, upload=self.add_upload(visitor, workspace.name, content))
+        own = replace(workspace, upload=self.add_upload(visitor, workspace.name, content))
+        return restored(own, partial(self.read, visitor))
+
+    def _read(self, visitor: str, workspace: Workspace) -> Dataset:
+        return reader_of(self.upload(visitor, workspace.upload).content)(workspace)
 
     def _oldest(self) -> float:
         days = self._settings.retention_days

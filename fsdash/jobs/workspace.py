@@ -5,7 +5,7 @@ import json
 import re
 import zipfile
 import zlib
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from fsdash.codec import Tree
@@ -13,8 +13,8 @@ from fsdash.errors import InputError
 from fsdash.intake import MAX_BYTES, MAX_SERIES_POINTS
 from fsdash.intake.formats.opening import WORKSPACE_STATE
 
-FORMAT = 1
-MAX_STATE_BYTES = 4 * 2**20
+FORMAT = 2
+MAX_STATE_BYTES = 8 * 2**20
 _DATA = "data"
 _MOST_GROUPS = 100
 _DEEPEST = 6
@@ -28,6 +28,19 @@ class Group:
 
 
 @dataclass(frozen=True)
+class Anchors:
+    """What a state meant when it was saved. `anchoring` makes and applies them."""
+
+    reading: dict[str, str]  # every read option, as resolved
+    method: str
+    series: str  # the one taken when none is named
+    labels: dict[int, str]  # of each unit that the state holds
+
+
+FROM_FORMAT_1 = Anchors({}, "", "", {})  # which stored none
+
+
+@dataclass(frozen=True)
 class Workspace:
     upload: str
     name: str
@@ -37,21 +50,20 @@ class Workspace:
     groups: list[Group] = field(default_factory=list)
     selection: list[int] = field(default_factory=list)
     tab: str | None = None
+    anchors: Anchors | None = field(default=None, compare=False)  # only while it is stored
 
     @classmethod
     def from_dict(cls, given: Any) -> "Workspace":
         """Check what a browser or a file sent. Null is the default; other keys are ignored."""
         _require(isinstance(given, dict), "content")
         given = {key: value for key, value in given.items() if value is not None}
-        reading, groups = given.get("reading", {}), given.get("groups", [])
-        options = given.get("options", {})
-        _require(isinstance(reading, dict) and len(reading) <= 50, "read options")
+        groups, options = given.get("groups", []), given.get("options", {})
         _require(isinstance(groups, list) and len(groups) <= _MOST_GROUPS, "groups")
         _require(isinstance(options, dict) and _is_json(options, _DEEPEST), "options")
         return cls(
             upload=_text(given.get("upload"), "upload", 64),
             name=_text(given.get("name"), "name", 300),
-            reading={_read_option(k): _text(v, "read options", 2000) for k, v in reading.items()},
+            reading=_reading(given.get("reading", {})),
             method=_text(given["method"], "method", 64) if "method" in given else None,
             options=options,
             groups=[_group(group) for group in groups],
@@ -60,12 +72,12 @@ class Workspace:
         )
 
     def to_dict(self) -> Tree:
-        return asdict(self)
+        return {name: value for name, value in asdict(self).items() if name != "anchors"}
 
 
 def write_state(workspace: Workspace) -> bytes:
     """Everything but the upload's id, which means something only to its owner."""
-    state = {"format": FORMAT} | workspace.to_dict()
+    state = {"format": FORMAT} | asdict(workspace)
     del state["upload"]
     written = json.dumps(state, sort_keys=True, separators=(",", ":")).encode()
     if len(written) > MAX_STATE_BYTES:
@@ -83,7 +95,8 @@ def read_state(written: bytes) -> Workspace:
         raise _damaged()
     if state["format"] > FORMAT:
         raise InputError("A newer fsdash saved this workspace. Upgrade fsdash to open it.")
-    return Workspace.from_dict(state | {"upload": ""})
+    anchors = FROM_FORMAT_1 if state["format"] < 2 else _anchors(state.get("anchors"))
+    return replace(Workspace.from_dict(state | {"upload": ""}), anchors=anchors)
 
 
 def write_file(workspace: Workspace, content: bytes) -> bytes:
@@ -134,6 +147,29 @@ def _is_text(value: Any) -> bool:
 def _text(value: Any, what: str, longest: int) -> str:
     _require(_is_text(value) and len(value) <= longest, what)
     return value
+
+
+def _anchors(value: Any) -> Anchors | None:
+    if value is None:
+        return None
+    _require(isinstance(value, dict) and isinstance(value.get("labels"), dict), "labels")
+    _require(all(re.fullmatch("[1-9][0-9]{0,8}", unit) for unit in value["labels"]), "labels")
+    return Anchors(
+        _reading(value.get("reading"), MAX_STATE_BYTES),
+        _text(value.get("method"), "method", 64),
+        _text(value.get("series"), "series", MAX_STATE_BYTES),
+        {
+            int(unit): _text(label, "labels", MAX_STATE_BYTES)
+            for unit, label in value["labels"].items()
+        },
+    )
+
+
+def _reading(value: Any, longest: int = 2000) -> dict[str, str]:
+    _require(isinstance(value, dict) and len(value) <= 50, "read options")
+    return {
+        _read_option(name): _text(text, "read options", longest) for name, text in value.items()
+    }
 
 
 def _read_option(name: Any) -> str:

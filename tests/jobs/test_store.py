@@ -182,7 +182,7 @@ def zipped(state, data=DATA):
 
 def test_newer_and_oversized_files_are_refused(store, tmp_path):
     with pytest.raises(InputError, match="newer fsdash"):
-        store.import_workspace("ann", zipped(STATE | {"format": 2}))
+        store.import_workspace("ann", zipped(STATE | {"format": 3}))
     with pytest.raises(InputError, match="over the limit of 50 MB"):
         store.import_workspace("ann", zipped(STATE | {"format": 1}, bytes(51 << 20)))
     with closing(sqlite3.connect(tmp_path / "store" / "store.sqlite")) as database:
