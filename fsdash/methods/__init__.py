@@ -8,16 +8,19 @@ from typing import Any
 from fsdash.codec import Tree, plain
 from fsdash.errors import InputError
 from fsdash.intake import Dataset
+from fsdash.methods.inputs import series_column
 from fsdash.methods.method import Method, View
 from fsdash.methods.result import Result
 from fsdash.options import declared, parse_options
 from fsdash.progress import Progress, silent
+from fsdash.wording import quoted
 
 NAMES = (
     "series",
     "saturation",
     "patches",
     "regression",
+    "univariate",
     "multivariate",
     "clusters",
     "cointegration",
@@ -34,10 +37,11 @@ def load(name: str) -> Method[Any]:
 
 
 def default_method(data: Dataset, options: Mapping[str, Any]) -> str:
-    """Regression for an undated table and otherwise series, unless the options say another."""
+    """What the shape of the data calls for, unless the options belong to another method."""
     is_table = data.dates is None and data.column is None and len(data.numeric_columns) > 1
-    preferred = "regression" if is_table else "series"
-    for name in (preferred, *NAMES):
+    single = "univariate" if data.has_named_rows else "series"
+    preferred = "regression" if is_table else single
+    for name in (preferred, single, *NAMES):
         if set(options) <= {entry.name for entry in declared(load(name).options)}:
             return name
     return preferred
@@ -52,9 +56,16 @@ def run(
     data: Dataset, name: str, options: Mapping[str, Any], progress: Progress = silent
 ) -> Result:
     method = load(name)
-    result = method.run(
-        data.with_readable_labels(), parse_options(method.options, options), progress
-    )
+    checked = parse_options(method.options, options)
+    try:
+        result = method.run(data.with_readable_labels(), checked, progress)
+    except InputError as refusal:
+        if getattr(checked, "column", "") is not None:
+            raise
+        column = series_column(data, None)[0]  # which the user may not know was taken
+        if f"“{column}”" in str(refusal):
+            raise
+        raise InputError(f"{refusal} The column analysed was {quoted(column)}.") from None
     return replace(result, notes=list(dict.fromkeys([*data.notes, *result.notes])))
 
 

@@ -20,7 +20,7 @@ from fsdash.web.samples import SAMPLES
 
 NILE = str(SAMPLE_DATA / "nile.csv")
 CASES = [(name, sample.method, sample.options or {}) for name, sample in SAMPLES.items()]
-CASES.append(("nile", "saturation", {}))
+CASES += [("nile", "saturation", {}), ("stars", "univariate", {})]
 KEYS = {"format", "method", "options", "labels", "outliers", "events", "near_misses", "search"}
 
 

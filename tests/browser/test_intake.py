@@ -1,5 +1,6 @@
 """Awkward files, questions and corrections, through the page."""
 
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -85,3 +86,32 @@ def test_markup_and_formulas_in_names_stay_text(dashboard, tmp_path):
         assert not links.count()
     header = dashboard.tab("Data").panel("data").get_by_role("columnheader").all_inner_texts()
     assert [text.strip() for text in header[1:]] == names
+
+
+def test_a_log_becomes_a_series_by_one_button(dashboard, tmp_path):
+    rng = np.random.default_rng(0)
+    times = pd.Timestamp("1987-11-01") + pd.to_timedelta(rng.integers(0, 60 * 86_400, 2000), "s")
+    amounts = rng.gamma(9, 2, 2000).round(2) * np.where(times.day_of_year == 330, 4, 1)
+    pd.DataFrame({"time": times, "amount": amounts}).to_csv(tmp_path / "log.csv", index=False)
+    dashboard.visit().choose(tmp_path / "log.csv")
+    assert "is a log" in dashboard.notice()
+    with dashboard.reanalysing():
+        dashboard.press("Daily totals")
+    assert "60 values" in summary(dashboard, "daily")
+    assert "Thu 26 Nov 1987" in dashboard.page.locator(".verdict").inner_text()
+    assert dashboard.page.evaluate("fsdash.units.describe(26)").startswith("Thu 26 Nov 1987")
+    assert dashboard.page.locator("input[data-field=duplicates]").input_value() == "sum"
+
+
+def test_named_rows_are_brushed_as_one_variable(dashboard):
+    dashboard.visit().upload(FILES.with_name("more") / "cross_section.csv")
+    dashboard.drag(dashboard.at("ranked", 70, 42), dashboard.at("ranked", 82, 20))
+    assert dashboard.page.evaluate("fsdash.selection.get()") == [21, 80]
+
+
+def test_a_workspace_of_release_0_1_opens_on_the_same_days(dashboard, tmp_path):
+    with zipfile.ZipFile(FILES.parents[1] / "jobs/fixtures/read-otherwise-1.zip") as saved:
+        path = saved.extract("one_saturday.csv.fsdash", tmp_path)
+    dashboard.visit().upload(path)
+    selected = "fsdash.selection.get().map((unit) => fsdash.units.labels[unit - 1])"
+    assert dashboard.page.evaluate(selected) == ["Sat 4 Feb 2023", "Fri 29 Dec 2023"]

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 from fsdash.methods.options import (
     columns,
@@ -41,6 +41,8 @@ def _checked_powers(given: Any) -> str:
 
 @dataclass(frozen=True)
 class TableOptions:
+    fewest_columns: ClassVar[int] = 2
+
     columns: tuple[str, ...] = option(
         (),
         columns(empty="all"),

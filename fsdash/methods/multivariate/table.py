@@ -72,12 +72,13 @@ def choose_variables(
     check_table_size(len(data), len(names))
     excluded = unit_mask(data, options.exclude)
     causes: list[str] = []
-    while len(names) > 1 and (flaw := _first_flaw(data, names, excluded, bool(options.columns))):
+    fewest, is_named = options.fewest_columns, bool(options.columns)
+    while len(names) >= fewest and (flaw := _first_flaw(data, names, excluded, is_named)):
         if options.columns:
             raise InputError(f"{flaw[1]}. Take it out of the columns.")
         names.remove(flaw[0])
         causes.append(flaw[1])
-    if len(names) < 2:
+    if len(names) < fewest:
         left = f"only {quoted(*names)}" if names else "none"
         raise InputError(
             f"{''.join(f'{cause}. ' for cause in causes[:3])}This method needs two or more columns "
@@ -187,5 +188,5 @@ def _fewest_rows(variables: int) -> int:
 def _check_rows(variables: int, complete: BoolArray, excluded: BoolArray) -> None:
     needed = _fewest_rows(variables)
     if (complete & ~excluded).sum() < needed:
-        needs = f"{variables} columns need at least {needed}"
+        needs = f"{counted(variables, 'column')} need{'s' * (variables == 1)} at least {needed}"
         raise too_few_rows(needs, complete, excluded, " or choose fewer columns" * (variables > 2))
