@@ -47,7 +47,7 @@ def measure(quick: bool = False) -> list[Table]:
             series = simulate.dated(draw(np.random.default_rng([100 + index, seed])), period)
             result = methods.run(as_dataset(series), "series", {})
             alarms += bool(result.events)
-            p_values.append(result.extras["p_value"])
+            p_values.append(result.evidence.p_value)
         rows.append([name, f"{alarms / count:.1%}"])
     rows += [
         [f"all of the above, p-value under {level:g}", f"{np.mean(np.less(p_values, level)):.2%}"]

@@ -8,15 +8,16 @@ import numpy as np
 import fsdash
 from benchmarks.report import Table, cpu_seconds, main, peak_megabytes
 from fsdash.arrays import FloatArray
+from fsdash.models.events.kind import Frame, Shock, named
+from fsdash.models.events.problem import Problem
 from fsdash.models.saturation.search import Settings, candidates, saturate, search, split
 from fsdash.models.saturation.selection import select, tabulate
-from fsdash.models.structural import Model, Season, fit, forward_search
-from fsdash.models.structural.shocks import Shock, signature
-from fsdash.models.structural.shocks_selection import Problem
+from fsdash.models.structural import Model, Observations, fit
 from tests.simulate import SETTINGS, dated, pesd, structural
+from tests.structural.searching import forward_search
 
 LENGTH, MIDDLE = 144, 71
-MODEL = Model(slope=True, seasons=(Season(12),))
+MODEL = Model.basic(12)
 KINDS = {"impulse": "additive", "step": "level_shift"}
 LEVELS = (1 / LENGTH, 0.01, 0.05, 0.1)
 
@@ -48,20 +49,25 @@ def measure(quick: bool = False) -> list[Table]:
 
 
 def _with(y: FloatArray, shock: Shock, size: float) -> FloatArray:
-    return y + size * signature(shock, MODEL, LENGTH)[:, 0]
+    return y + size * shock.signature(Frame(MODEL, np.ones(LENGTH, bool)))[:, 0]
 
 
 def _problem(y: FloatArray) -> Problem:
-    return Problem(MODEL, y, np.empty((len(y), 0)))
+    return Problem(MODEL, Observations.of(y))
 
 
 def _one_event(series: dict[str, list[FloatArray]]) -> Table:
     rows = []
     for (indicators, sequential, size), printed in PRINTED.items():
-        settings, shock = Settings(indicators, sequential, 2), Shock(KINDS[indicators], MIDDLE)
+        settings, shock = (
+            Settings(indicators, sequential, 2),
+            Shock(named(KINDS[indicators]), MIDDLE),
+        )
         wanted, cells = MIDDLE + LENGTH * (indicators == "step"), []
         for (name, group), potency, gauge in zip(series.items(), *printed, strict=True):
-            fits = (fit(MODEL, _with(y, shock, size * pesd(SETTINGS[name]))) for y in group)
+            fits = (
+                _problem(_with(y, shock, size * pesd(SETTINGS[name]))).fit([], None) for y in group
+            )
             kept = [search(plain, settings, 1 / LENGTH, LENGTH) for plain in fits]
             hits = np.mean([wanted in each for each in kept])
             others = (np.mean([len(each) for each in kept]) - hits) / (LENGTH - 1)
@@ -81,7 +87,7 @@ def _one_event(series: dict[str, list[FloatArray]]) -> Table:
 def _no_event(clean: Sequence[FloatArray]) -> Table:
     kept = {key: np.zeros(len(LEVELS)) for key in PRINTED_NULL}
     for y in clean:
-        plain = fit(MODEL, y)
+        plain = fit(MODEL, Observations.of(y))
         for indicators, kind in KINDS.items():
             every = candidates(plain, kind)
             table = tabulate(plain, every)
@@ -107,7 +113,7 @@ def _places(clean: Sequence[FloatArray]) -> Table:
     for kind, units in places.items():
         found, others = [], []
         for unit in units:
-            shock = Shock(kind, unit - 1)
+            shock = Shock(named(kind), unit - 1)
             kept = [saturate(_problem(_with(y, shock, 7 * pesd())), Settings()) for y in clean]
             hits = np.mean([shock in each.shocks for each in kept])
             found.append(f"{100 * hits:.1f}")
@@ -125,7 +131,7 @@ def _places(clean: Sequence[FloatArray]) -> Table:
 
 
 def _cost(clean: Sequence[FloatArray], quick: bool) -> Table:
-    series = [_with(y, Shock("level_shift", MIDDLE), 7 * pesd()) for y in clean]
+    series = [_with(y, Shock(named("level_shift"), MIDDLE), 7 * pesd()) for y in clean]
     data = [fsdash.read(dated(y).to_frame()) for y in series]
     paper = Settings("step", True, 2, "fixed")
     work: dict[str, Callable[[], object]] = {

@@ -7,12 +7,13 @@ import pandas as pd
 
 from benchmarks.report import Table, main
 from fsdash.arrays import FloatArray
-from fsdash.models.calendar import GROUPS, calendar_regressors
-from fsdash.models.structural import Model, Season, evaluate, forward_search
+from fsdash.models.calendar.months import GROUPS, calendar_regressors
+from fsdash.models.structural import Model, Observations, evaluate
 from tests.simulate import SETTINGS, pesd, structural
 from tests.structural.oracles import best_of_statsmodels
+from tests.structural.searching import forward_search
 
-MONTHLY = Model(seasons=(Season(12),))
+MONTHLY = Model.basic(12)
 
 
 class Design(NamedTuple):
@@ -41,7 +42,7 @@ def trading_days(length: int) -> FloatArray:
 
 def crossings(name: str, design: Design, series: int) -> list[object]:
     rng, above = np.random.default_rng(list(name.encode())), []
-    model = Model(seasons=(Season(design.period),) if design.period > 1 else ())
+    model = Model.basic(design.period) if design.period > 1 else Model.basic()
     regressors = trading_days(design.length) if design.calendar else None
     for _ in range(series):
         y = structural(rng, design.length, SETTINGS[design.setting], design.period)
@@ -91,10 +92,10 @@ def shortfalls(series: int) -> FloatArray:
         y = structural(rng, variances=variances)
         y[60:70] += 7 * pesd(variances) * (rng.random() < 0.5)
         path = forward_search(MONTHLY, y)
-        estimates = np.column_stack(list(path.parameters.values()))
         for row in map(path.row, (45, 90, 130, 144)):
             values = np.where(path.subsets(row), y, np.nan)
-            ours = evaluate(MONTHLY, estimates[row], values).loglik
+            estimates = {name: each[row] for name, each in path.parameters.items()}
+            ours = evaluate(MONTHLY, estimates, Observations.of(values)).loglik
             gaps.append(best_of_statsmodels(MONTHLY, values) - ours)
     return np.array(gaps)
 

@@ -8,15 +8,17 @@ from statsmodels.tsa.statespace.structural import UnobservedComponents
 
 from benchmarks.report import Table, cpu_seconds, main, peak_megabytes
 from fsdash.arrays import BoolArray, FloatArray
-from fsdash.models.structural import Model, Season, forward_search
+from fsdash.models.structural import Model
 from tests.simulate import structural
+from tests.structural.searching import forward_search
 
-MONTHLY = Model(seasons=(Season(12),))
+MONTHLY = Model.basic(12)
 LONG_SEARCH = """
 import numpy as np
-from fsdash.models.structural import Model, Season, forward_search
+from fsdash.models.structural import Model
+from tests.structural.searching import forward_search
 from tests.simulate import structural
-forward_search(Model(seasons=(Season(12),)), structural(np.random.default_rng(0), {length}))
+forward_search(Model.basic(12), structural(np.random.default_rng(0), {length}))
 """
 
 

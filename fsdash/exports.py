@@ -21,8 +21,9 @@ def units_table(data: Dataset, result: Result) -> pd.DataFrame:
     kinds = {unit: event.kind for event in reversed(result.events) for unit in event.units}
     frame = pd.DataFrame({"unit": units, "label": data.labels})
     for name in ("observed", "fitted"):
-        if np.shape(result.extras.get(name, ())) == units.shape:
-            frame[name] = result.extras[name]
+        values = getattr(result.curves, name) if result.curves else result.extras.get(name)
+        if values is not None and np.shape(values) == units.shape:
+            frame[name] = values
     frame["outlier"] = np.isin(units, result.outliers)
     frame["event"] = [kinds.get(unit, "") for unit in units.tolist()]
     frame["left_out"] = np.isin(units, result.options.get("exclude", ()))
@@ -47,9 +48,9 @@ def events_table(data: Dataset, result: Result) -> pd.DataFrame:
 
 
 def cleaned_table(data: Dataset, result: Result) -> pd.DataFrame:
-    if "cleaned" not in result.extras:
+    if result.curves is None:
         raise InputError(f"The method {result.method} gives no cleaned series. Use series.")
-    values = {name: result.extras[name] for name in ("observed", "cleaned")}
+    values = {"observed": result.curves.observed, "cleaned": result.curves.cleaned}
     return pd.DataFrame({"period": data.labels if data.dates is None else data.dates, **values})
 
 
@@ -89,7 +90,7 @@ def _as_text(cell: object) -> object:
 
 
 def workbook(data: Dataset, result: Result, marks: Marks | None = None) -> bytes:
-    names = [name for name in _TABLES if name != "cleaned" or name in result.extras]
+    names = [name for name in _TABLES if name != "cleaned" or result.curves]
     sheets = {"verdict": pd.DataFrame({data.name or "verdict": [*result.verdict, *result.notes]})}
     sheets |= {name: table(data, result, name, marks) for name in names}
     buffer = io.BytesIO()

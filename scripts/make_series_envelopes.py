@@ -1,7 +1,7 @@
 """Make fsdash/models/structural/envelopes.json: python -m scripts.make_series_envelopes
 
 Searches clean series of many lengths, models and variances, and fits the table of corrections to
-their minimum residuals by penalised quantile regression. Takes about five minutes. Run it again
+their minimum residuals by penalised quantile regression. Takes about ten minutes. Run it again
 whenever the search's rules change; benchmarks/series_search.py checks the result on other series.
 """
 
@@ -14,7 +14,8 @@ import numpy as np
 from scipy import optimize, sparse, special
 
 from fsdash.arrays import FloatArray
-from fsdash.models.structural import Model, Season
+from fsdash.models.events.detection import clear_units
+from fsdash.models.structural import Model
 from fsdash.models.structural.envelopes import (
     CORRECTED_AS,
     TABLE_PATH,
@@ -23,9 +24,10 @@ from fsdash.models.structural.envelopes import (
     coordinates,
 )
 from fsdash.models.structural.search import search_without_envelopes
-from fsdash.models.structural.system import build_system
+from tests.structural import oracles
+from tests.structural.searching import piloted
 
-ROUNDS = 14
+ROUNDS = 8
 SERIES_PER_ROUND = {
     (9, 50): 400,
     (50, 100): 250,
@@ -39,20 +41,16 @@ AXES = {
     "log length": np.log([9, 18, 36, 72, 144, 280, 430, 800, 2000, 6000, 20_000]).round(4),
     "unknowns per unit": np.array([0, 0.12, 0.3, 0.6]),
     "independence": np.array([0.15, 0.4, 0.6, 0.95]),
-    "steps left": np.array(
-        [0, 3, 8, 16, 28, 44, 68, 100, 140, 180, 220, 248, 262, 285, 320, 360, 398]
-    )
-    / 398,
+    "steps left": np.array([0, 3, 8, 16, 28, 44, 68, 100, 135, 170, 198, 212, 240, 270, 298]) / 298,
 }
 SHAPE = tuple(len(knots) for knots in AXES.values())
 QUANTILES = sorted(set(CORRECTED_AS.values()))
 SEASONS = {
     (): 0.2,
-    (Season(4),): 0.2,
-    (Season(12),): 0.48,
-    (Season(7),): 0.06,
-    (Season(52.18),): 0.04,
-    (Season(7), Season(365.25)): 0.02,
+    (4,): 0.2,
+    (12,): 0.48,
+    (7,): 0.08,
+    (52.18,): 0.04,
 }
 SMOOTHING = {"0.01": 0.02, "0.5": 0.5, "0.99": 1.0}  # the lower the quantile, the wider its range
 ROUNDING = 0.01  # of the check loss's corner
@@ -62,7 +60,7 @@ def draw_design(rng: np.random.Generator, length: int) -> tuple[Model, int]:
     """A model, and a number of regressors, that this length allows."""
     while True:
         seasons = list(SEASONS)[rng.choice(len(SEASONS), p=list(SEASONS.values()))]
-        model = Model(slope=bool(rng.random() < 0.8), seasons=seasons)
+        model = Model.basic(*seasons, slope=bool(rng.random() < 0.8))
         regressors = int(rng.integers(1, 10)) if rng.random() < 0.2 else 0
         if model.minimum_length(regressors) <= length:
             return model, regressors
@@ -70,13 +68,9 @@ def draw_design(rng: np.random.Generator, length: int) -> tuple[Model, int]:
 
 def draw_series(rng: np.random.Generator, model: Model, length: int) -> FloatArray:
     """Variances from negligible to dominant, beside an irregular variance of 1."""
-    level, slope, seasonal = 10 ** rng.uniform([-3.5, -6, -4], [1.5, -1.5, 0])
-    variances = np.array([1, level, *[slope] * model.slope, *[seasonal] * len(model.seasons)])
-    system, _ = build_system(model, np.zeros(length), None)
-    deviations = np.sqrt(system.noise[:, : len(variances)] @ variances)
-    states = np.cumsum(rng.standard_normal(system.loading.shape) * deviations, axis=0)
-    trend = rng.standard_normal(length).cumsum().cumsum() * np.sqrt(slope) * model.slope
-    return (states * system.loading).sum(axis=1) + trend + rng.standard_normal(length)
+    variances = [1.0, *10 ** rng.uniform([-3.5, -6, -4], [1.5, -1.5, 0])]
+    named = dict(zip(Model.basic(12).parameter_names, variances, strict=True))
+    return oracles.simulate(model, rng, length, named)
 
 
 def simulate(seed: int) -> FloatArray:
@@ -86,7 +80,9 @@ def simulate(seed: int) -> FloatArray:
         for length in np.exp(rng.uniform(*np.log(bounds), count)).round().astype(int):
             model, k = draw_design(rng, length)
             y, regressors = draw_series(rng, model, length), rng.standard_normal((length, k))
-            path, circumstances = search_without_envelopes(model, y, regressors)
+            problem, likely = piloted(model, y, regressors)
+            clear = clear_units(problem, likely)
+            path, circumstances = search_without_envelopes(problem.data, likely.fit, clear)
             uncorrected, unit = baseline(path.steps, circumstances)
             observed = np.maximum(path.min_outside, 1e-9)
             needed = [np.log(observed / uncorrected[quantile]) / unit for quantile in QUANTILES]

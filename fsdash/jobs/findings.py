@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import stdtr
 
 from fsdash import methods
 from fsdash.arrays import FloatArray
@@ -56,27 +55,27 @@ def sparkline(values: FloatArray) -> list[int | None]:
 
 
 def _finding(result: Result) -> Tree:
-    extras = result.extras
-    pairs = zip(result.events, extras["p_values"], strict=True)
+    assert result.evidence is not None and result.curves is not None
+    pairs = zip(result.events, result.evidence.p_values, strict=True)
     events = [_described(event, p_value, result.labels) for event, p_value in pairs]
     return {
-        "whole": {"p_value": extras["p_value"], "events": events},
+        "whole": {"p_value": result.evidence.p_value, "events": events},
         "latest": _latest(result),
-        "sparkline": sparkline(extras["observed"]),
+        "sparkline": sparkline(result.curves.observed),
         "length": len(result.labels),
     }
 
 
 def _latest(result: Result) -> Tree:
     """One test at a known date, which can see more than a search over all dates."""
-    extras, unit = result.extras, len(result.labels)
-    observed, t = extras["observed"][-1], extras["last_t"]
+    assert result.evidence and result.evidence.latest and result.curves
+    latest, unit = result.evidence.latest, len(result.labels)
+    observed, t, p_value = result.curves.observed[-1], latest.t, latest.p_value
     if math.isnan(observed):
         return {"error": f"There is no value for the latest period, {result.labels[-1]}."}
-    if math.isnan(t) or unit in result.options["exclude"]:
+    if math.isnan(p_value) or unit in result.options["exclude"]:
         return {"error": f"The value for {result.labels[-1]} cannot be compared with a forecast."}
-    p_value = float(2 * stdtr(extras["degrees"], -abs(t)))
-    change = float(observed - extras["last_expected"])
+    change = float(observed - latest.expected)
     event = Event("outlier", unit, unit, change, t, signed(change), impact=change)
     return {"p_value": p_value, "events": [_described(event, p_value, result.labels)]}
 

@@ -23,7 +23,7 @@ from fsdash.resources import PACKAGE
 STRUCTURAL = ("series", "saturation", "patches")
 """The methods that need the Kalman filter, whose kernels take longest to compile."""
 
-_LIBRARIES = ("numba", "numpy", "pandas", "scipy", "statsmodels")
+_LIBRARIES = ("holidays", "numba", "numpy", "pandas", "scipy", "statsmodels")
 _MODULES = ("arrays", "codec", "compiled", "options", "wording", "jobs/findings")
 
 

@@ -7,12 +7,10 @@ from fsdash.codec import Tree
 from fsdash.intake import Dataset
 from fsdash.methods.method import View
 from fsdash.methods.result import Result
+from fsdash.methods.series.options import ModelOptions
 from fsdash.progress import Progress, part
 
-_SHARED = (
-    *("column", "predictors", "period", "trend", "seasonal", "cycle", "calendar"),
-    *("transform", "exclude", "seed"),
-)
+_SHARED = ModelOptions.__dataclass_fields__
 
 
 def _rerun_with(method: str) -> Callable[[Dataset, Result, Progress], Result]:

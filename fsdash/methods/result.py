@@ -3,20 +3,16 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from fsdash.arrays import FloatArray
 from fsdash.codec import Tree, plain
+from fsdash.models.events.kinds import KINDS
 from fsdash.search.path import SearchPath
 
 FORMAT = 1
 MOST_NEAR_MISSES = 5
 NEAR_MISS_CHANCE = 0.2  # that a clean table has a unit so far out
 
-EVENT_KINDS = {
-    "additive": "one-off outlier",
-    "level_shift": "level shift",
-    "transitory": "fading change",
-    "patch": "temporary shift",
-    "slope_change": "change of slope",
-    "seasonal_break": "seasonal break",
+EVENT_KINDS = {kind.name: kind.noun for kind in KINDS.values()} | {
     "innovation": "shock",
     "outlier": "outlier",
 }
@@ -44,6 +40,61 @@ class Event:
         return plain({key: getattr(self, key) for key in ("kind", "start", "end", "size", "t")})
 
 
+@dataclass(frozen=True)
+class Pattern:
+    """An effect that recurs: a holiday, month ends, closed days."""
+
+    name: str
+    size: float  # on the scale analysed; of closed times, minus the usual value
+    units: list[int]
+    effect: str  # for people: "-25%", or "closed"
+
+    def to_dict(self) -> dict[str, Any]:
+        return plain({key: getattr(self, key) for key in ("name", "size", "units")})
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """A series and what a method makes of it. Each is (n,), in the data's units."""
+
+    observed: FloatArray
+    cleaned: FloatArray  # without the events
+    fitted: FloatArray | None = None
+    level: FloatArray | None = None
+    expected: FloatArray | None = None  # had there been no passing event
+    low: FloatArray | None = None  # the 95% range of an ordinary value
+    high: FloatArray | None = None
+    departure: FloatArray | None = None  # in standard deviations; NaN at gaps and closed times
+
+
+@dataclass(frozen=True)
+class StoredShock:
+    kind: str  # the name of its class
+    start: int
+    length: int
+
+
+@dataclass(frozen=True)
+class Latest:
+    """The last observation beside its forecast. NaN if it has none."""
+
+    t: float
+    expected: float
+    p_value: float
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """What a structural model's result rests on, for its views and for screening."""
+
+    parameters: dict[str, float]
+    shocks: list[StoredShock]
+    reasons: dict[str, str] = field(default_factory=dict)  # for each option that the data chose
+    p_value: float = 1.0  # family-wise, of the strongest event or near miss
+    p_values: list[float] = field(default_factory=list)  # aligned with the events
+    latest: Latest | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Result:
     """One method's answer. All of it passes through `codec.pack`."""
@@ -61,6 +112,9 @@ class Result:
     details: Tree = field(default_factory=dict)  # public: to_dict prints it
     extras: Tree = field(default_factory=dict)  # private: what panels and views need besides
     offers: dict[str, Tree] = field(default_factory=dict)  # buttons by the verdict: label, options
+    curves: Curves | None = None  # of a method for one series
+    patterns: list[Pattern] = field(default_factory=list)
+    evidence: Evidence | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """What `fsdash analyze --json` prints."""
@@ -82,5 +136,5 @@ class Result:
         )
 
 
-RECORDS = (Result, Event, SearchPath)
+RECORDS = (Result, Event, Pattern, Curves, StoredShock, Latest, Evidence, SearchPath)
 """The dataclasses that `codec.unpack` needs to read a result or a view."""

@@ -50,7 +50,7 @@ def describe(data: Dataset, result: Result) -> Tree:
         "outliers": result.outliers,
         "canExclude": "exclude" in kinds,
         "treatments": [{"kind": kind, "label": EVENT_KINDS[kind]} for kind in treatments],
-        "hasCleaned": "cleaned" in result.extras,
+        "hasCleaned": result.curves is not None,
         "search": result.search and _search(result.search),
         "tabs": [
             {"title": tab, "panels": [_card(name, panel, result) for name, panel in panels.items()]}

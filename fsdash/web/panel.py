@@ -17,7 +17,7 @@ from fsdash.arrays import FloatArray
 from fsdash.codec import Tree
 from fsdash.intake import Dataset
 from fsdash.methods import INTERVENTIONS
-from fsdash.methods.result import Event, Result
+from fsdash.methods.result import Curves, Event, Result
 from fsdash.search.path import SearchPath
 from fsdash.web.drawing import Control, Drawing, Window, axis, shorten
 from fsdash.web.wire import coordinates
@@ -85,6 +85,12 @@ class Scene:
         days = 0 if self.data.dates is None else min(2 * DAY, 200 * self.spacing)
         around = max(last - first, _AROUND * self.spacing, days)
         return first - around, last + around
+
+    @property
+    def curves(self) -> Curves:
+        """Of a method for one series."""
+        assert self.result.curves is not None
+        return self.result.curves
 
     @property
     def series_axis(self) -> Tree:

@@ -9,21 +9,22 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+from fsdash.models.events.kind import Shock, named
+from fsdash.models.events.problem import Problem
 from fsdash.models.saturation.forecasts import adjusted_statistic, recursive_errors
 from fsdash.models.saturation.search import Settings, candidates, saturate, search, split
 from fsdash.models.saturation.selection import select, tabulate
-from fsdash.models.structural import Model, Season, evaluate, fit
-from fsdash.models.structural.shocks import Shock
-from fsdash.models.structural.shocks_selection import Problem
+from fsdash.models.structural import Model, Observations, evaluate, fit
 from tests.simulate import BENCHMARK, pesd, structural
+from tests.structural.oracles import dense
 
-MODEL = Model(slope=True, seasons=(Season(12),))
-PARAMETERS = np.array(BENCHMARK)
+MODEL = Model.basic(12)
+PARAMETERS = dict(zip(MODEL.parameter_names, BENCHMARK, strict=True))
 SEEDS = st.integers(0, 10**6)
 
 
 def problem(y, model=MODEL):
-    return Problem(model, y, np.empty((len(y), 0)))
+    return Problem(model, Observations.of(y))
 
 
 def columns(indicators, count):
@@ -35,14 +36,14 @@ def held_fit(seed, count=72):
     y = structural(rng, count)
     y[rng.integers(count) :] += 8
     y[rng.integers(count)] = np.nan
-    return evaluate(MODEL, PARAMETERS, y, rng.normal(size=(count, 1)))
+    return evaluate(MODEL, PARAMETERS, Observations.of(y, rng.normal(size=(count, 1))))
 
 
 def refiltered(held, indicators, level, sequential):
     kept = list(indicators)
     while kept:
-        regressors = np.hstack([held.regressors, columns(kept, len(held.y))])
-        fitted = evaluate(MODEL, PARAMETERS, held.y, regressors, rescale=not sequential)
+        data = held.data.beside(columns(kept, len(held.data)))
+        fitted = evaluate(MODEL, PARAMETERS, data, rescale=not sequential)
         t = np.abs(fitted.coefficients / np.sqrt(fitted.covariance.diagonal()))[1:]
         critical = stats.t.isf(level / 2, held.degrees if sequential else fitted.degrees)
         if not sequential or t.min() > critical:
@@ -73,17 +74,17 @@ def test_cross_block_search_tries_every_pair(seed, sequential):
 
 def test_a_mixed_table_is_the_gls_cross_products():
     held, indicators = held_fit(0), np.array([3, 40, 72 + 10, 72 + 41])
-    whitened = held.whiten(columns(indicators, 72))
+    x, precision = columns(indicators, 72), dense(MODEL, PARAMETERS, held.data)[1]
     table = tabulate(held, indicators)
-    np.testing.assert_allclose(table.gram, whitened.T @ whitened, atol=1e-10)
-    np.testing.assert_allclose(table.score, whitened.T @ held.whiten(held.y), atol=1e-9)
+    np.testing.assert_allclose(table.gram, x.T @ precision @ x, atol=1e-10)
+    np.testing.assert_allclose(table.score, x.T @ precision @ np.nan_to_num(held.data.y), atol=1e-8)
 
 
 def test_an_indicator_that_the_others_span_is_dropped():
     y = structural(np.random.default_rng(0), 72)
     y[30] += 40
     indicators = np.array([30, 72 + 30, 72 + 31])
-    table = tabulate(evaluate(MODEL, PARAMETERS, y), indicators)
+    table = tabulate(evaluate(MODEL, PARAMETERS, Observations.of(y)), indicators)
     assert select(table, indicators, 1e-4, True).tolist() == [30]
 
 
@@ -94,14 +95,14 @@ def test_defaults_find_events_at_the_ends_and_at_block_edges(kind, start):
     for _ in range(20):
         y = structural(rng)
         y[start : start + 1 if kind == "additive" else None] += 7 * pesd()
-        found += Shock(kind, start) in saturate(problem(y), Settings()).shocks
+        found += Shock(named(kind), start) in saturate(problem(y), Settings()).shocks
     assert found >= 18
 
 
 def test_a_gross_outlier_masks_others_only_at_fixed_variances():
     y = structural(np.random.default_rng(0))
     y[[40, 100]] += np.array([1e9, 7]) * pesd()
-    lesser = Shock("additive", 100)
+    lesser = Shock(named("additive"), 100)
     assert lesser not in saturate(problem(y), Settings(variances="fixed")).shocks
     for variances in ("auto", "re-estimated"):
         assert lesser in saturate(problem(y), Settings(variances=variances)).shocks
@@ -112,8 +113,8 @@ def test_a_long_series_is_searched_in_windows(blocks):
     y = np.random.default_rng(0).normal(size=1500)
     y[375:] += 6  # where two windows meet
     y[1200] += 9
-    found = saturate(problem(y, Model(slope=False)), Settings(blocks=blocks, level=1e-5))
-    assert found.shocks == [Shock("additive", 1200), Shock("level_shift", 375)]
+    found = saturate(problem(y, Model.basic(slope=False)), Settings(blocks=blocks, level=1e-5))
+    assert found.shocks == [Shock(named("additive"), 1200), Shock(named("level_shift"), 375)]
 
 
 @given(SEEDS, st.integers(0, 11))
@@ -132,5 +133,7 @@ def test_forecasts_use_nothing_after_their_origin():
         recursive_errors(problem(v), Settings(), np.array([100]), 6) for v in (y, later)
     )
     np.testing.assert_allclose(np.subtract(second, first), 100)
-    np.testing.assert_allclose(first.plain[0], y[101:107] - fit(MODEL, y[:101]).forecast(6).mean)
+    np.testing.assert_allclose(
+        first.plain[0], y[101:107] - fit(MODEL, Observations.of(y[:101])).forecast(6).mean
+    )
     assert np.abs(first.saturated).max() < 4 * pesd()

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from fsdash import InputError, methods
 from fsdash.codec import pack
-from fsdash.models.structural import Model, Season
+from fsdash.models.structural import Cycle, Model
 from tests import simulate
 from tests.series.cases import PLAIN, benchmark, dataset, found, run
 
@@ -25,7 +25,7 @@ def assert_sound(data, **options):
     for event in result.events + result.near_misses:
         assert np.isfinite([event.size, event.t]).all()
     assert "nan" not in " ".join(result.verdict + result.notes).split()
-    assert 0 <= result.extras["p_value"] <= 1
+    assert 0 <= result.evidence.p_value <= 1
     assert pack([result, methods.view(data, result, "components")])
     return result
 
@@ -36,9 +36,7 @@ def assert_sound(data, **options):
         (np.arange(7.0) ** 2, {}, "too short: it has 7 observations"),
         (benchmark(length=20), {"period": 12}, "too short for this model.*at least 24"),
         (np.full(60, 3.5), {}, "constant: every value is 3.5"),
-        (np.where(TIME % 4 == 1, TIME, 0), {}, r"mostly zeros \(75%"),
-        (TIME // 4, {}, "staircase of ties"),
-        (np.append(benchmark(), 0), {"transform": "log"}, "zero or negative at Jan 1912"),
+        (np.append(benchmark(), -1), {"transform": "log"}, "zero or negative at Jan 1912"),
         (1e200 * benchmark(), {}, "too large or too small"),
         (benchmark(), {"exclude": "1-140"}, "4 observations left of 144"),
         (benchmark(), {"treat": "level_shift:145"}, "no unit 145"),
@@ -74,6 +72,11 @@ def test_a_series_without_noise(values, events):
     assert any("no noise" in note for note in result.notes)
 
 
+@pytest.mark.parametrize("values", [np.where(TIME % 4 == 1, TIME, 0), TIME // 4])
+def test_zeros_and_ties_are_not_refused(values):
+    assert assert_sound(values).events == []
+
+
 def test_zeros_keep_the_data_from_logs():
     result = assert_sound(np.maximum(benchmark() - 80, 0))
     assert result.options["transform"] == "none"
@@ -87,7 +90,7 @@ def test_a_code_for_missing_hides_nothing(code):
     y[[40, 41, 120]] = code
     result = assert_sound(y)
     assert result.outliers == [41, 42, 91, 121]
-    assert np.abs(result.extras["cleaned"] - benchmark()).max() < 8
+    assert np.abs(result.curves.cleaned - benchmark()).max() < 8
 
 
 def test_a_fifth_of_the_values_are_outliers():
@@ -119,10 +122,10 @@ def test_redundant_predictors_are_dropped():
 @pytest.mark.parametrize(
     ("model", "options"),
     [
-        (Model(False), {}),
-        (Model(True, (Season(4),)), {"period": 4, "trend": "slope"}),
-        (Model(True, (Season(12),)), {"period": 12, "trend": "slope", "calendar": True}),
-        (Model(True, (), True), {"trend": "slope", "cycle": True}),
+        (Model.basic(slope=False), {}),
+        (Model.basic(4), {"period": 4, "trend": "slope"}),
+        (Model.basic(12), {"period": 12, "trend": "slope", "calendar": True}),
+        (Model.basic().plus(Cycle()), {"trend": "slope", "cycle": True}),
     ],
 )
 def test_every_length_from_the_minimum_works(model, options):
@@ -157,4 +160,4 @@ def test_empty_ends_keep_their_units():
         simulate.dated(y).to_frame().assign(longer=benchmark(1, len(y))), column="y", **PLAIN
     )
     assert found(result) == [("additive", 101, 101)]
-    assert np.array_equal(np.isnan(result.extras["fitted"]), np.isnan(y))
+    assert np.array_equal(np.isnan(result.curves.fitted), np.isnan(y))

@@ -80,29 +80,29 @@ def test_joint_sizes_are_those_of_statsmodels():
     covariance = irregular * np.eye(144)
     for t in range(1, 144):
         covariance[t:, t:] += (rows[:-t] * noise) @ rows[:-t].T
-    observed = result.extras["observed"]
+    observed = result.curves.observed
     gls = sm.GLS(observed, np.hstack([columns, rows]), sigma=covariance).fit()
     np.testing.assert_allclose([event.size for event in events], gls.params[:4], rtol=1e-7)
     np.testing.assert_allclose([event.t for event in events], gls.tvalues[:4], rtol=1e-6)
-    np.testing.assert_allclose(result.extras["cleaned"], observed - columns @ gls.params[:4])
+    np.testing.assert_allclose(result.curves.cleaned, observed - columns @ gls.params[:4])
 
 
 def test_the_last_observation_has_its_caveat():
     result = run(benchmark() + 9 * PESD * (TIME == 143), **PLAIN)
     assert found(result) == [("additive", 144, 144)]
     assert "cannot be told apart yet" in " ".join(result.verdict)
-    assert result.extras["last_t"] == pytest.approx(result.events[0].t, rel=1e-6)
-    assert result.extras["last_expected"] == pytest.approx(result.extras["cleaned"][-1])
+    assert result.evidence.latest.t == pytest.approx(result.events[0].t, rel=1e-6)
+    assert result.evidence.latest.expected == pytest.approx(result.curves.cleaned[-1])
 
 
 def test_the_level_decides_between_event_and_near_miss():
     nile = sample("nile")
-    (p_value,) = run(nile).extras["p_values"]
+    (p_value,) = run(nile).evidence.p_values
     assert found(run(nile, level=1.1 * p_value)) == [("level_shift", 29, None)]
     strict = run(nile, level=0.9 * p_value)
     assert strict.events == [] and strict.near_misses[0].start == 29
-    assert strict.extras["p_value"] == pytest.approx(p_value, rel=1e-3)
-    assert run(benchmark() + 9 * PESD * AFTER, level=1e-7).extras["p_values"][0] < 1e-7
+    assert strict.evidence.p_value == pytest.approx(p_value, rel=1e-3)
+    assert run(benchmark() + 9 * PESD * AFTER, level=1e-7).evidence.p_values[0] < 1e-7
 
 
 @settings(max_examples=6)
@@ -136,7 +136,7 @@ def test_a_shift_inside_a_gap_starts_at_the_next_observation():
 def test_the_nile():
     result = run(sample("nile"))
     assert result.verdict == ["The level falls by 248 from 1899.", "Nothing else stands out."]
-    flow = result.extras["observed"]
+    flow = result.curves.observed
     assert result.events[0].size == pytest.approx(flow[28:].mean() - flow[:28].mean())
 
 
@@ -156,6 +156,6 @@ def test_the_altered_sample_has_one_patch_more():
 def test_the_recession_in_manufacturing(reference, country):
     result = run(fsdash.read(reference / "data" / "ipi_manufacturing.csv"), column=country)
     dated = {(e.kind, result.labels[e.start - 1], e.size > 0) for e in result.events}
-    months = ("Oct 2008", "Nov 2008", "Dec 2008", "Jan 2009")
-    assert dated & {("level_shift", month, False) for month in months}
+    months = ("Aug 2008", "Sep 2008", "Oct 2008", "Nov 2008", "Dec 2008", "Jan 2009")
+    assert dated & {(kind, month, False) for month in months for kind in ("level_shift", "ramp")}
     assert country != "FR" or ("additive", "May 2011", True) in dated

@@ -6,7 +6,7 @@ import pytest
 
 import fsdash
 from fsdash import methods
-from fsdash.models.calendar import calendar_regressors
+from fsdash.models.calendar.months import calendar_regressors
 from tests import simulate
 from tests.series.cases import PLAIN, benchmark, found, run, sample
 
@@ -133,7 +133,7 @@ def test_a_treated_event_is_reported_however_weak(treat, event):
     y[100] += 25
     result = run(y, treat=treat, **PLAIN)
     assert found(result) == [("additive", 101, 101), event]
-    assert result.extras["p_values"][1] > 0.05
+    assert result.evidence.p_values[1] > 0.05
 
 
 def test_a_treated_event_without_data_gets_a_note():

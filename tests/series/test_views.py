@@ -11,7 +11,14 @@ from tests.series.cases import PLAIN, benchmark, run, sample, view
 
 
 def test_components_forecast_and_tests_are_those_of_statsmodels():
-    options = {"period": 1, "trend": "slope", "cycle": False, "level": 1e-6, **PLAIN}
+    options = {
+        "period": 1,
+        "trend": "slope",
+        "cycle": False,
+        "autoregression": False,
+        "level": 1e-6,
+        **PLAIN,
+    }
     y = simulate.structural(np.random.default_rng(1), 100, period=1)
     result, parts = run(y, **options), view(y, "components", **options)
     assert result.events == []
@@ -66,7 +73,8 @@ def test_with_a_fixed_trend_the_score_is_that_of_a_regression():
     y = np.exp(1 + time / 20 + 0.1 * np.random.default_rng(0).standard_normal(40))
     constructed = y * (np.log(y) - np.log(y).mean() - 1)
     theirs = sm.OLS(y, np.column_stack([np.ones(40), time, constructed])).fit()
-    ours = score(Model(), np.array([1.0, 0, 0]), np.log(y), 1, np.empty((40, 0)), time >= 0)
+    fixed = {"irregular variance": 1.0, "level variance": 0.0, "slope variance": 0.0}
+    ours = score(Model.basic(), fixed, np.log(y), 1, np.empty((40, 0)), time >= 0)
     assert ours == pytest.approx(-theirs.tvalues[-1], rel=1e-8)
 
 

@@ -5,16 +5,25 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from fsdash.errors import InputError
-from fsdash.models.structural import evaluate, forward_search
+from fsdash.models.structural import Observations, evaluate
+from fsdash.models.structural.search import printed_search
 from tests.simulate import pesd, structural
-from tests.structural.oracles import LONG_PERIODS, MODELS, best_of_statsmodels, dense, simulate
+from tests.structural.oracles import (
+    LONG_PERIODS,
+    MODELS,
+    best_of_statsmodels,
+    dense,
+    exact_diffuse,
+    simulate,
+)
+from tests.structural.searching import forward_search
 
 MONTHLY = MODELS["monthly"]
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning:fsdash")
 
 
 def estimate(path, row):
-    return np.array([values[row] for values in path.parameters.values()])
+    return {name: values[row] for name, values in path.parameters.items()}
 
 
 def assert_sound(path, y):
@@ -29,7 +38,7 @@ def assert_sound(path, y):
     assert np.all((lowest >= 0) & (lowest <= middle) & (middle <= high) & (high <= highest))
 
 
-@pytest.mark.parametrize("name", ["trend", "monthly", "everything"])
+@pytest.mark.parametrize("name", ["trend", "monthly", "twelve parameters"])
 def test_residuals_are_the_deletion_residuals_of_a_dense_gaussian(name):
     model, rng = MODELS[name], np.random.default_rng(1)
     y, x = simulate(model, rng, 60), rng.normal(size=(60, 2))
@@ -40,7 +49,7 @@ def test_residuals_are_the_deletion_residuals_of_a_dense_gaussian(name):
         inside, expected = path.subsets(row), np.full(60, np.nan)
         for t in np.flatnonzero(np.isfinite(y)):
             values = np.where(inside | (np.arange(60) == t), y, np.nan)
-            precision = dense(model, estimate(path, row), values, x)[1]
+            precision = dense(model, estimate(path, row), Observations.of(values, x))[1]
             expected[t] = precision[t] @ np.nan_to_num(values) / np.sqrt(precision[t, t])
         assert_allclose(path.min_outside[row], np.nanmin(np.abs(expected[~inside])), rtol=1e-6)
         assert_allclose(path.max_inside[row], np.abs(expected[inside]).max(), rtol=1e-6)
@@ -55,7 +64,7 @@ def test_sampled_steps_reach_the_maximum_that_statsmodels_finds():
     path = forward_search(model, y)
     for row in (20, 45, -3, -1):
         values = np.where(path.subsets(row), y, np.nan)
-        ours = evaluate(model, estimate(path, row), values).loglik
+        ours = evaluate(model, estimate(path, row), Observations.of(values)).loglik
         assert ours > best_of_statsmodels(model, values) - 0.05
 
 
@@ -92,7 +101,8 @@ def test_scaling_changes_no_order(seed, scale):
     plain, scaled = forward_search(MONTHLY, y), forward_search(MONTHLY, y * scale)
     assert np.array_equal(plain.entry_order, scaled.entry_order)
     assert_allclose(scaled.min_outside, plain.min_outside, rtol=1e-4)
-    assert_allclose(estimate(scaled, -1) / scale**2, estimate(plain, -1), rtol=1e-4)
+    for name, value in estimate(plain, -1).items():
+        assert estimate(scaled, -1)[name] / scale**2 == pytest.approx(value, rel=1e-4)
 
 
 @pytest.mark.parametrize("name", MODELS)
@@ -160,13 +170,38 @@ def test_a_long_series_takes_single_steps_at_the_end():
     y[[3, 500, 501]] += 20
     path = forward_search(MONTHLY, y)
     assert_sound(path, y)
-    assert len(path.steps) == 400
+    assert len(path.steps) == 300
     assert set(path.entry_order[-3:]) == {4, 501, 502}
 
 
-def test_a_constant_series_is_refused():
-    with pytest.raises(InputError, match="Every value of the series is 3"):
-        forward_search(MONTHLY, np.full(50, 3.0))
+@pytest.mark.parametrize("name", ["trend", "quarterly", "monthly"])
+def test_the_printed_search_is_a_plain_loop_over_statsmodels_filter(name):
+    """From the same start and at the same estimates, which another test shows to be maxima."""
+    model = MODELS[name]
+    y = simulate(model, np.random.default_rng(11), 60)
+    y[[30, 31, 45]] += [12, 12, -9]
+    path, d = printed_search(model, Observations.of(y)), model.diffuse
+    inside = path.subsets(0)
+    assert inside[:d].all() and not path.envelopes
+    for row, size in enumerate(path.steps[:-1]):
+        theirs = exact_diffuse(model, estimate(path, row), Observations.of(y, in_subset=inside))
+        states, variances = theirs.predicted_state[:, :-1], theirs.predicted_state_cov[..., :-1]
+        z = theirs.design[0, :, 0]
+        variance = np.einsum("i,ijt,j->t", z, variances, z) + theirs.obs_cov[0, 0]
+        residuals = (y - z @ states)[d:] / np.sqrt(variance[d:])
+        assert path.min_outside[row] == pytest.approx(np.abs(residuals[~inside[d:]]).min(), 1e-5)
+        inside = np.arange(60) < d
+        inside[d + np.argsort(residuals**2)[: size + 1 - d]] = True
+        assert np.array_equal(inside, path.subsets(row + 1))
+
+
+def test_the_printed_search_reaches_the_maximum_that_statsmodels_finds():
+    model, y = MODELS["quarterly"], structural(np.random.default_rng(2), 80, period=4)
+    path = printed_search(model, Observations.of(y))
+    for row in (30, 50, -1):
+        values = np.where(path.subsets(row), y, np.nan)
+        ours = evaluate(model, estimate(path, row), Observations.of(values)).loglik
+        assert ours > best_of_statsmodels(model, values) - 0.05
 
 
 def test_clean_series_keep_to_the_envelopes():

@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 
 from fsdash.arrays import FloatArray
-from fsdash.methods.series.detect import robust_fit
 from fsdash.methods.series.prepare import Prepared
+from fsdash.models.events.detection import pilot
 from fsdash.models.structural import Fit, evaluate
 from fsdash.wording import listing
 
+_LEVEL = 0.05
 _TRENDING = 0.8  # rank correlation with time
 _ROUNDING = 1e-7
 # As shares of the prediction error variance:
@@ -26,14 +27,18 @@ class Adjusted(NamedTuple):
 
 def adjust(prepared: Prepared) -> Adjusted:
     """The level's own moves stay in, as a smoothed level would take part of a patch with it."""
-    model, y, count = prepared.model, prepared.y, prepared.regressors.shape[1]
-    if not (model.seasons or count or (model.slope and _trends(y))):
+    model, problem, y = prepared.model, prepared.problem, prepared.y
+    if not (
+        prepared.specification.periods
+        or prepared.specification.blocks
+        or (model.has_slope and _trends(y))
+    ):
         return Adjusted(y, [])
-    robust = robust_fit(prepared)
-    fitted = _steadied(robust)
+    robust = pilot(problem, _LEVEL).fit
+    fitted, regressors = _steadied(robust), problem.data.regressors
     parts = fitted.components()
-    y = y - parts.seasonal - prepared.regressors @ fitted.coefficients[:count]
-    trends = model.slope and _trends(y)
+    y = problem.data.y - parts.seasonal - regressors @ fitted.coefficients[: regressors.shape[1]]
+    trends = model.has_slope and _trends(y)
     if trends:
         y = y - (np.cumsum(parts.slope) - parts.slope)
     if robust.exact:  # what is left is rounding, which must not pass for noise
@@ -44,10 +49,10 @@ def adjust(prepared: Prepared) -> Adjusted:
 
 def _notes(prepared: Prepared, trends: bool) -> list[str]:
     removed = {
-        "the season": prepared.model.seasons,
+        "the season": prepared.specification.periods,
         "the trend's growth": trends,
-        "calendar effects": prepared.options["calendar"],
-        "the predictors' effects": prepared.options["predictors"],
+        "calendar effects": prepared.options.calendar,
+        "the predictors' effects": prepared.options.predictors,
     }
     names = listing([name for name, present in removed.items() if present])
     notes = [f"The series was first adjusted for {names}, with a robust structural fit."]
@@ -59,15 +64,15 @@ def _notes(prepared: Prepared, trends: bool) -> list[str]:
 
 def _steadied(fitted: Fit) -> Fit:
     """Let the season and the slope move only slowly, or they would take the noise with them."""
-    model, parameters, variance = fitted.model, fitted.parameters.copy(), fitted.pesd**2
-    parameters[:2] = np.maximum(
-        parameters[:2], variance * np.array([_LEAST_IRREGULAR, _LEAST_LEVEL])
-    )
-    limits = [_MOST_SLOPE] * model.slope
-    limits += [_MOST_SEASONAL / (season.period * len(season.orders)) for season in model.seasons]
-    moving = slice(2, 2 + len(limits))
-    parameters[moving] = np.minimum(parameters[moving], variance * np.array(limits))
-    return evaluate(model, parameters, fitted.y, fitted.regressors, fitted.used)
+    model, parameters, variance = fitted.model, dict(fitted.parameters), fitted.pesd**2
+    least = {"irregular variance": _LEAST_IRREGULAR, "level variance": _LEAST_LEVEL}
+    most = {"slope variance": _MOST_SLOPE}
+    for season in model.seasons:
+        most[season.variance_name] = _MOST_SEASONAL / (season.period * len(season.orders))
+    for name in parameters.keys() & {*least, *most}:
+        limits = variance * least.get(name, 0), variance * most.get(name, np.inf)
+        parameters[name] = float(np.clip(parameters[name], *limits))
+    return evaluate(model, parameters, fitted.data)
 
 
 def _trends(y: FloatArray) -> bool:

@@ -8,10 +8,12 @@ from fsdash.errors import InputError
 from fsdash.intake import Dataset
 from fsdash.methods.patches.adjust import adjust
 from fsdash.methods.patches.options import PatchOptions
-from fsdash.methods.result import MOST_NEAR_MISSES, Event, Result
-from fsdash.methods.series.describe import sentence, sized_event, verdict
+from fsdash.methods.result import MOST_NEAR_MISSES, Curves, Event, Result
+from fsdash.methods.series.findings import Finding, Teller
+from fsdash.methods.series.options import plain_model, shared_options
 from fsdash.methods.series.prepare import Prepared, prepare
 from fsdash.methods.series.sample import read_sample
+from fsdash.methods.series.verdict import verdict
 from fsdash.models.autoregression.model import Autoregression
 from fsdash.models.autoregression.sampling import (
     Constants,
@@ -20,6 +22,7 @@ from fsdash.models.autoregression.sampling import (
     sample,
     size_errors,
 )
+from fsdash.models.events.kinds import temporary
 from fsdash.progress import Progress, part
 from fsdash.wording import counted, name_units, runs, span
 
@@ -31,7 +34,7 @@ def run(data: Dataset, options: PatchOptions, progress: Progress) -> Result:
             "Lower c2 too."
         )
     progress(0.0, "Looking for a season and a trend")
-    prepared = prepare(data, options)
+    prepared = prepare(data, plain_model(options))
     y, adjustments = adjust(prepared)
     order = None if isinstance(options.order, str) else options.order
     found = _sample(y, order, options, part(progress, 0.2, 1.0))
@@ -40,18 +43,18 @@ def run(data: Dataset, options: PatchOptions, progress: Progress) -> Result:
     events = _events(prepared, y, adaptive, flagged, flagged)
     doubtful = (adaptive.probability > options.c2) & ~flagged
     near_misses = _events(prepared, y, adaptive, doubtful, doubtful | flagged)[:MOST_NEAR_MISSES]
-    sentences = [_sentence(event, labels, adaptive.probability) for event in events]
+    findings = [Finding(event, _sentence(event, labels, adaptive.probability)) for event in events]
     caveat = (
         "" if adaptive.converged else "The sampler did not settle, so take this as a rough answer."
     )
     removed = np.divide(adaptive.size, adaptive.probability, out=np.zeros(len(y)), where=flagged)
     return Result(
         method="patches",
-        options=prepared.options
+        options=shared_options(prepared.options)
         | {name: getattr(options, name) for name in ("variant", *Constants._fields)}
         | {"order": adaptive.model.order, "tau": found.tau},
         labels=labels,
-        verdict=verdict(sentences, near_misses, labels, caveat),
+        verdict=verdict(findings, near_misses, labels, [caveat]),
         outliers=units_of(flagged),
         events=events,
         near_misses=near_misses,
@@ -63,7 +66,7 @@ def run(data: Dataset, options: PatchOptions, progress: Progress) -> Result:
         estimates=_estimates(adaptive.model),
         details=_details(y, adaptive)
         | {"standard": _details(y, found.standard), "initial": _fit(y, found.initial)},
-        extras={"observed": prepared.observed, "cleaned": _cleaned(prepared, removed)},
+        curves=Curves(prepared.sample.observed, _cleaned(prepared, removed)),
     )
 
 
@@ -103,16 +106,14 @@ def _events(
     ]
     errors = size_errors(y, posterior.model, unknown, stretches)
     degrees = max(int(np.isfinite(y).sum() - unknown.sum()) - posterior.model.order - 1, 1)
+    teller = Teller(prepared, prepared.y - sizes, degrees)
     events = [
-        sized_event(
-            prepared,
-            "patch" if stretch.stop - stretch.start > 1 else "additive",
-            stretch.start + 1,
-            stretch.stop,
+        teller.event(
+            temporary(stretch.start, stretch.stop - stretch.start),
             float(sizes[stretch].mean()),
             error,
-            degrees,
-            prepared.y - sizes,
+            stretch.start,
+            teller.baseline,
         )
         for stretch, error in zip(stretches, errors, strict=True)
     ]
@@ -122,17 +123,18 @@ def _events(
 def _sentence(event: Event, labels: list[str], probability: FloatArray) -> str:
     chance = probability[event.start - 1 : event.end].mean()
     doubt = f", with a probability of {chance:.0%}." if chance < 0.945 else "."
-    if event.kind == "additive":
-        return sentence(event, labels).removesuffix(".") + doubt
     when = span(labels, event.start, event.end)
-    when = f"Observations {when}" if labels[event.start - 1] == str(event.start) else when
+    noun, verb = (
+        ("Observation", "is") if event.end == event.start else ("Observations", "are on average")
+    )
+    when = f"{noun} {when}" if labels[event.start - 1] == str(event.start) else when
     side = "higher" if event.size > 0 else "lower"
-    return f"{when} are on average {event.effect[1:]} {side} than expected{doubt}"
+    return f"{when} {verb} {event.effect[1:]} {side} than expected{doubt}"
 
 
 def _cleaned(prepared: Prepared, sizes: FloatArray) -> FloatArray:
     restored = prepared.scale.invert(prepared.y - sizes)
-    return np.where((sizes != 0) & np.isfinite(restored), restored, prepared.observed)
+    return np.where((sizes != 0) & np.isfinite(restored), restored, prepared.sample.observed)
 
 
 def _estimates(model: Autoregression) -> dict[str, float]:

@@ -4,17 +4,14 @@ import numpy as np
 
 from fsdash.arrays import FloatArray
 from fsdash.intake import Dataset
-from fsdash.methods.result import Event, Result
+from fsdash.methods.result import Event, Evidence, Result
 from fsdash.methods.saturation.options import SaturationOptions
-from fsdash.methods.series.describe import sentence, verdict
-from fsdash.methods.series.detect import (
-    cleaned_series,
-    last_caveat,
-    named_estimates,
-    sized_events,
-    within_data,
-)
+from fsdash.methods.series.detect import stored
+from fsdash.methods.series.explanation import Explanation
+from fsdash.methods.series.findings import Finding, Teller, strongest_first
+from fsdash.methods.series.options import plain_model, shared_options
 from fsdash.methods.series.prepare import prepare
+from fsdash.methods.series.verdict import last_caveat, verdict
 from fsdash.models.saturation.search import Saturation, Settings, saturate
 from fsdash.models.saturation.selection import critical_value
 from fsdash.progress import Progress, part
@@ -25,42 +22,38 @@ _CLEAR = 0.05  # an event is clear if clean data would show one as strong this s
 
 def run(data: Dataset, options: SaturationOptions, progress: Progress) -> Result:
     progress(0.0, "Choosing the model")
-    prepared = prepare(data, options)
+    prepared = prepare(data, plain_model(options))
     found = saturate(prepared.problem, settings_of(options), part(progress, 0.2, 1.0))
-    _, parts, events = sized_events(prepared, found.fit, found.shocks)
+    explanation = Explanation(prepared, found.shocks, found.fit)
+    teller, parts = Teller(prepared, explanation.expected, found.fit.degrees), explanation.parts
+    findings = strongest_first([teller.of_size(size) for size in explanation.sizes])
+    events = [each.event for each in findings]
     tests = len(found.omitted) * int(found.plain.used.sum())
     clear = max(found.critical, critical_value(_CLEAR / tests, found.plain.degrees))
     caveat = last_caveat(prepared, found.shocks)
-    estimates = named_estimates(prepared, found.fit)
+    estimates = explanation.estimates()
     own = {
         name: getattr(options, name) for name in ("indicators", "selection", "blocks", "variances")
     }
-
-    def in_units(values: FloatArray) -> FloatArray:
-        return within_data(prepared, prepared.scale.invert(values))
-
+    in_units = explanation.in_units
     return Result(
         method="saturation",
-        options=prepared.options | own | {"level": found.level},
+        options=shared_options(prepared.options) | own | {"level": found.level},
         labels=prepared.labels,
-        verdict=_verdict(events, prepared.labels, clear, caveat),
+        verdict=_verdict(findings, prepared.labels, clear, caveat),
         outliers=sorted({event.start for event in events}),
         events=events,
         notes=[*prepared.notes, *filter(None, [caveat]), *_notes(found, clear, options)],
         estimates=estimates,
         details={"estimates": estimates},
+        curves=explanation.curves(),
+        evidence=Evidence(found.fit.parameters, stored(found.shocks)),
         extras={
-            "observed": prepared.observed,
-            "fitted": in_units(parts.signal),
-            "cleaned": cleaned_series(prepared, parts, found.fit),
-            "level": in_units(parts.trend + parts.cycle),
             "with_effects": in_units(parts.trend + parts.cycle + parts.passing),
             "plain_level": in_units(_plain_level(found)),
             "t": _t_values(found, events),
             "critical": found.critical,
             "clear": clear,
-            "shocks": [list(shock) for shock in found.shocks],
-            "parameters": found.fit.parameters,
             "plain_parameters": found.plain.parameters,
         },
     )
@@ -89,16 +82,16 @@ def _t_values(found: Saturation, events: list[Event]) -> dict[str, FloatArray]:
     return values
 
 
-def _verdict(events: list[Event], labels: list[str], clear: float, caveat: str) -> list[str]:
+def _verdict(findings: list[Finding], labels: list[str], clear: float, caveat: str) -> list[str]:
     """At the level 1/T about one indicator stays by chance, so weak ones are only counted."""
-    strong = [sentence(event, labels) for event in events if abs(event.t) > clear]
-    weak = len(events) - len(strong)
+    strong = [each for each in findings if abs(each.event.t) > clear]
+    weak = len(findings) - len(strong)
     if not weak:
-        return verdict(strong, [], labels, caveat)
+        return verdict(strong, [], labels, [caveat])
     if not strong:
         kept = f"Saturation keeps {counted(weak, 'weak event')}, which could be chance."
         return ["Nothing stands out clearly.", kept]
-    *spelled, ending = verdict(strong, [], labels, caveat)
+    *spelled, ending = verdict(strong, [], labels, [caveat])
     chance = f"The list has {counted(weak, 'other event')}, which could be chance."
     return [*spelled, *([] if ending.startswith("Nothing") else [ending]), chance]
 

@@ -11,11 +11,12 @@ from fsdash.intake import Dataset
 from fsdash.methods.result import Result
 from fsdash.methods.saturation.analysis import settings_of
 from fsdash.methods.saturation.options import SaturationOptions
+from fsdash.methods.series.detect import restore
 from fsdash.methods.series.diagnostics import residual_tests, standardised_errors
+from fsdash.methods.series.options import plain_model
 from fsdash.methods.series.prepare import prepare
 from fsdash.models.saturation.forecasts import FEWEST_ERRORS, Accuracy, accuracy, recursive_errors
-from fsdash.models.structural import Fit, evaluate
-from fsdash.models.structural.shocks import Shock, whole_period
+from fsdash.models.structural import Fit
 from fsdash.options import parse_options
 from fsdash.progress import Progress
 
@@ -26,13 +27,13 @@ _LONGEST_HORIZON = 12
 
 def goodness(data: Dataset, result: Result, progress: Progress) -> Tree:
     """The fit and diagnostics without and with the indicators (the paper's table A.15)."""
-    prepared = prepare(data, parse_options(SaturationOptions, result.options))
-    problem, shocks = prepared.problem, [Shock(*shock) for shock in result.extras["shocks"]]
-    plain = evaluate(
-        problem.model, result.extras["plain_parameters"], problem.y, problem.regressors
-    )
-    saturated = problem.fit(shocks, result.extras["parameters"]) if shocks else plain
-    naive = _naive_variance(problem.y, whole_period(problem.model) or 1)
+    found = restore(data, result)
+    problem, saturated = found.prepared.problem, found.fit
+    plain = problem.held([], result.extras["plain_parameters"])
+    if found.shocks:
+        saturated = problem.fit(found.shocks, saturated.parameters)
+    period = problem.frame.period
+    naive = _naive_variance(problem.data.y, int(period) if period % 1 == 0 else 1)
     observations = int(plain.used.sum())
     return {
         "without": _measures(plain, naive, observations),
@@ -43,9 +44,9 @@ def goodness(data: Dataset, result: Result, progress: Progress) -> Tree:
 def forecasts(data: Dataset, result: Result, progress: Progress) -> Tree:
     """Root mean square errors by horizon, on the scale analysed, and the test of their gap."""
     options = parse_options(SaturationOptions, result.options)
-    prepared = prepare(data, options)
+    prepared = prepare(data, plain_model(options))
     model, present = prepared.model, np.flatnonzero(np.isfinite(prepared.y))
-    least = model.minimum_length(prepared.regressors.shape[1]) + model.longest_period
+    least = model.minimum_length(prepared.problem.data.regressors.shape[1]) + model.longest_period
     most = min(_MOST_ORIGINS, max(_MOST_WORK // (3 * model.longest_period), 2 * FEWEST_ERRORS))
     origins = present[max(least, len(present) // 4) - 1 : -1][-most:]
     if len(origins) < FEWEST_ERRORS:

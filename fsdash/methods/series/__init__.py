@@ -5,6 +5,7 @@ from fsdash.methods.method import Method
 from fsdash.methods.series.components import components
 from fsdash.methods.series.detect import run
 from fsdash.methods.series.fan import fan
+from fsdash.methods.series.monitoring import checks
 from fsdash.methods.series.options import SeriesOptions
 from fsdash.methods.series.terms import candlestick
 from fsdash.methods.toys import toy_series
@@ -33,5 +34,11 @@ METHOD = Method(
         "Components": ("components", "auxiliary", "forecast", "residual_tests"),
         "Second opinions": opinions.PANELS,
     },
-    views={"fan": fan, "components": components, "candlestick": candlestick, **opinions.VIEWS},
+    views={
+        "fan": fan,
+        "components": components,
+        "candlestick": candlestick,
+        "checks": checks,
+        **opinions.VIEWS,
+    },
 )

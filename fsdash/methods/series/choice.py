@@ -6,215 +6,197 @@ likelihood ratio between two fits that both allow for those events.
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 from scipy.special import fdtrc
 
-from fsdash.arrays import FloatArray
-from fsdash.methods.series.sample import Sample
+from fsdash.methods.series.options import TRENDS
+from fsdash.methods.series.plan import Questions, Specification
+from fsdash.methods.series.regressors import places
 from fsdash.methods.series.scale import Scale
-from fsdash.models import calendar
-from fsdash.models.structural import Fit, Model, Season, fit
-from fsdash.models.structural.shocks import Shock, tail_probability
-from fsdash.models.structural.shocks_selection import Problem, explained, select_shocks
-from fsdash.models.structural.shocks_sizes import shock_sizes
-from fsdash.models.structural.shocks_start import trimmed_fit
-from fsdash.progress import Progress
+from fsdash.models.calendar import months
+from fsdash.models.events.detection import pilot, trimmed_fit
+from fsdash.models.events.kind import Shock
+from fsdash.models.events.kinds import ADDITIVE
+from fsdash.models.events.problem import Problem
+from fsdash.models.events.selection import Selection
+from fsdash.models.events.significance import tail_probability
+from fsdash.models.events.sizes import shock_sizes
+from fsdash.models.structural import Autoregression, Component, Cycle, Fit, Model
 
 _PILOT_LEVEL = 0.05
 _COMPONENT_LEVEL = 0.05
 _CALENDAR_LEVEL = 0.01
-_LOG_MARGIN = 3.84  # of deviance; a tie goes to the data's own units
-_DECISIVE = 0.1  # deviance per observation at which a long series needs no second pilot
-_SEASONAL_KINDS = ("seasonal_break", "one_season")
+_SCALE_MARGIN = 3.84  # of deviance, the 5% point; a tie goes to the data's own units
 
-
-@dataclass(frozen=True, eq=False)
-class Specification:
-    scale: Scale
-    model: Model
-    calendar: FloatArray  # (T, 8), or (T, 0) for none
-
-
-class Questions(NamedTuple):
-    """What the options leave to the data."""
-
-    transform: bool
-    calendar: bool
-    seasons: tuple[Season, ...]  # those that may be dropped
-    slope: bool
-    cycle: bool
+Pose = Callable[[Specification], Problem]
 
 
 def choose(
-    sample: Sample,
-    fullest: Specification,
-    questions: Questions,
-    imposed: tuple[Shock, ...],
-    progress: Progress,
+    pose: Pose, fullest: Specification, questions: Questions
 ) -> tuple[Specification, dict[str, str]]:
     """The specification that the data support, and the evidence for each option chosen."""
     if not any(questions):
         return fullest, {}
-    pilot = _Pilot(
-        sample, fullest, imposed, questions.transform, lambda: progress(0.1, "Choosing the model")
-    )
-    evidence = {}
-    if questions.transform:
-        evidence["transform"] = pilot.choose_scale()
+    chooser, evidence = _Chooser(pose, fullest), {}
+    if questions.scale:
+        evidence["transform"] = chooser.choose_scale(questions.scale)
     if questions.calendar:
-        evidence["calendar"] = pilot.choose_calendar()
-    if questions.seasons:
-        findings = [pilot.choose_season(season) for season in reversed(questions.seasons)]
+        evidence["calendar"] = chooser.choose_calendar()
+    if questions.periods:
+        findings = [chooser.choose_season(period) for period in reversed(questions.periods)]
         evidence["seasonal"] = " ".join(reversed(findings))
     if questions.slope:
-        evidence["trend"] = pilot.choose_slope()
-    if questions.cycle and not pilot.current.model.seasons:
-        evidence["cycle"] = pilot.choose_cycle()
-    return pilot.current, evidence
+        evidence["trend"] = chooser.choose_slope()
+    if questions.cycle and not chooser.current.periods:
+        evidence["cycle"] = chooser.try_with(Cycle())
+    if questions.autoregression:
+        evidence["autoregression"] = chooser.try_with(Autoregression())
+    if questions.damping and questions.slope:
+        evidence["trend"] = chooser.try_damping() or evidence["trend"]
+    return chooser.current, evidence
 
 
 def p_text(p_value: float) -> str:
     return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.{3 if p_value < 0.1 else 2}f}"
 
 
-def _cost_of_events(fitted: Fit, shocks: list[Shock]) -> float:
+def _likely_events(problem: Problem, start: Fit | None = None) -> Selection:
+    """In a long series, the outliers alone: on the wrong scale it has hundreds of events."""
+    robust = trimmed_fit(problem, start.parameters if start and problem.is_long else None)
+    if not problem.is_long:
+        return pilot(problem, _PILOT_LEVEL, robust)
+    suspects = np.flatnonzero(problem.design(problem.imposed).used & ~robust.used).tolist()
+    return Selection([*problem.imposed, *(Shock(ADDITIVE, t) for t in suspects)], robust)
+
+
+def _cost_of_events(problem: Problem, fitted: Fit, shocks: list[Shock]) -> float:
     """Each event's chi-square, but no more than about makes it significant, however wild it is."""
-    sizes = shock_sizes(fitted, shocks)
+    sizes = shock_sizes(problem, fitted, shocks)
     return sum(min(size.chi_square, 11 + 3 * len(size.coefficients)) for size in sizes)
 
 
-def _gain_of_logs(plain: Fit, logged: Fit) -> float:
-    """In deviance, for two fits to the same units."""
-    jacobian = logged.degrees * logged.y[logged.used].mean()
-    return float(2 * (logged.loglik - jacobian - plain.loglik))
+class _Chooser:
+    def __init__(self, pose: Pose, fullest: Specification) -> None:
+        self.pose, self.current = pose, fullest
+        found = _likely_events(pose(fullest))
+        self.shocks, self.fit = found.shocks, found.fit
 
-
-def _rough_gain(plain: tuple[Problem, Fit], logged: tuple[Problem, Fit]) -> float:
-    """The gain of logs on the units that the trimmed fits of both scales kept."""
-    common = plain[1].used & logged[1].used
-    fits = []
-    for problem, robust in (plain, logged):
-        regressors, _ = problem.design(problem.imposed)
-        fits.append(fit(problem.model, problem.y, regressors, common, start=robust.parameters))
-    return _gain_of_logs(*fits)
-
-
-class _Pilot:
-    def __init__(
-        self,
-        sample: Sample,
-        fullest: Specification,
-        imposed: tuple[Shock, ...],
-        both_scales: bool,
-        heartbeat: Callable[[], None],
-    ) -> None:
-        self.sample, self.current, self.heartbeat = sample, fullest, heartbeat
-        # Neither scale may gain from having its own misfits taken for events.
-        scales = [fullest.scale, Scale(0.0)] if both_scales else [fullest.scale]
-        pilots, start = {}, None
-        for scale in scales:
-            problem = replace(self._problem(replace(fullest, scale=scale)), imposed=imposed)
-            robust = trimmed_fit(problem, start)
-            pilots[scale] = problem, robust
-            start = robust.parameters if problem.is_long else None
-        # On the wrong scale a long series has hundreds of events, which take minutes to find.
-        self.rough_gain = _rough_gain(*pilots.values()) if both_scales and problem.is_long else 0.0
-        if abs(self.rough_gain) > _DECISIVE * len(problem.y):
-            del pilots[scales[self.rough_gain < 0]]
-        self.found = {
-            scale: select_shocks(problem, robust, _PILOT_LEVEL, rough=problem.is_long)
-            for scale, (problem, robust) in pilots.items()
-        }
-        self.shocks, self.fit = next(iter(self.found.values()))[:2]
-
-    def choose_scale(self) -> str:
-        deviance = self._gain_with_events() if len(self.found) == 2 else self.rough_gain
-        if deviance > _LOG_MARGIN:
-            self.current = replace(self.current, scale=Scale(0.0))
-            self.shocks, self.fit = self.found[Scale(0.0)][:2]
-            return (
-                f"The swings grow with the level: logs fit better, by {deviance:,.1f} in deviance."
-            )
-        if deviance > -_LOG_MARGIN:
-            return "Logs fit about as well, so the data keep their own units."
-        return f"Logs fit worse, by {-deviance:,.1f} in deviance."
-
-    def _gain_with_events(self) -> float:
-        shocks = list(dict.fromkeys(s for found in self.found.values() for s in found.shocks))
-        widths = sum(map(self._problem(self.current).width, shocks[len(self.shocks) :]))
-        shocks = shocks if self.fit.degrees - widths >= 5 else self.shocks
-        plain, logged = (
-            self._problem(replace(self.current, scale=scale)).fit(shocks, found.fit.parameters)
-            for scale, found in self.found.items()
+    def choose_scale(self, scale: Scale) -> str:
+        """Neither scale may gain from having its own misfits taken for events."""
+        rival = replace(self.current, scale=scale)
+        plain, other = self.pose(self.current), self.pose(rival)
+        found = _likely_events(other, self.fit)
+        shocks = list(dict.fromkeys([*self.shocks, *found.shocks]))
+        if self.fit.degrees - sum(map(plain.width, shocks[len(self.shocks) :])) < 5:
+            shocks = self.shocks
+        fits = [
+            each.fit if each.shocks == shocks else problem.fit(shocks, each.fit.parameters, False)
+            for problem, each in ((plain, Selection(self.shocks, self.fit)), (other, found))
+        ]
+        y = (other.data.y + other.offset)[fits[1].used]
+        jacobian = fits[1].degrees * scale.log_slope(y).mean()
+        deviance = 2 * (fits[1].loglik + jacobian - fits[0].loglik)
+        deviance += _cost_of_events(plain, fits[0], shocks) - _cost_of_events(
+            other, fits[1], shocks
         )
-        costs = _cost_of_events(plain, shocks) - _cost_of_events(logged, shocks)
-        return _gain_of_logs(plain, logged) + costs
+        if deviance > _SCALE_MARGIN:
+            self.current, self.shocks, self.fit = rival, found.shocks, found.fit
+            reason = "shrink near the ceiling" if scale.whole else "grow with the level"
+            return f"The swings {reason}: {scale.name} fit better, by {deviance:,.1f} in deviance."
+        if deviance > -_SCALE_MARGIN:
+            return f"{scale.name.capitalize()} fit about as well, so the data keep their own units."
+        return f"{scale.name.capitalize()} fit worse, by {-deviance:,.1f} in deviance."
 
     def choose_calendar(self) -> str:
-        first = self.sample.predictors.shape[1]
-        p_values = {}
-        for name, group in calendar.GROUPS.items():
-            own = np.arange(first + group.start, first + group.stop)
-            own = own[self.fit.identified[own]]
-            if len(own):
-                sizes = self.fit.coefficients[own]
-                chi_square = (
-                    sizes @ np.linalg.lstsq(self.fit.covariance[np.ix_(own, own)], sizes)[0]
-                )
-                p_values[name] = float(fdtrc(len(own), self.fit.degrees, chi_square / len(own)))
-        if min(p_values.values(), default=1.0) * len(calendar.GROUPS) >= _CALENDAR_LEVEL:
-            self.current = replace(self.current, calendar=self.current.calendar[:, :0])
-            self.fit = self._problem(self.current).fit(self.shocks, self.fit.parameters)
+        first = places(self.current.blocks)[-1].start
+        tests = {
+            name: self._wald(slice(first + group.start, first + group.stop))
+            for name, group in months.GROUPS.items()
+        }
+        p_values = {name: p for name, p in tests.items() if p is not None}
+        if min(p_values.values(), default=1.0) * len(tests) >= _CALENDAR_LEVEL:
+            self._adopt(replace(self.current, blocks=self.current.blocks[:-1]))
         return "Tests of " + ", ".join(f"{name}: {p_text(p)}" for name, p in p_values.items()) + "."
 
-    def choose_season(self, season: Season) -> str:
-        seasons = self.current.model.seasons
-        if season == seasons[0] and any(shock.kind in _SEASONAL_KINDS for shock in self.shocks):
-            return f"The pattern of period {season.period:g} has a break."
-        others = tuple(other for other in seasons if other != season)
-        position = 2 + self.current.model.slope + seasons.index(season)
-        p_value = self._try_without(replace(self.current.model, seasons=others), position)
-        found = "A" if p_value < _COMPONENT_LEVEL else "No clear"
-        return f"{found} pattern of period {season.period:g} ({p_text(p_value)})."
+    def choose_season(self, period: float) -> str:
+        smaller, seasons = self.current.without_period(period), self.current.model.seasons
+        season = next((each for each in seasons if each.period == period), None)
+        if season is None:
+            index = [block.period for block in self.current.blocks].index(period)
+            p_value = self._wald(places(self.current.blocks)[index]) or 0.0
+            if p_value >= _CALENDAR_LEVEL:
+                self._adopt(smaller)
+        elif season is seasons[0] and any(shock.kind.part == "seasonal" for shock in self.shocks):
+            return f"The pattern of period {period:g} has a break."
+        else:
+            p_value = self._try_without(smaller, season.variance_name)
+        found = "A" if period in self.current.periods else "No clear"
+        return f"{found} pattern of period {period:g} ({p_text(p_value)})."
 
     def choose_slope(self) -> str:
-        p_value = self._try_without(replace(self.current.model, slope=False), 2)
+        smaller = self._with_model(self.current.model.with_trend(TRENDS["level"]))
+        p_value = self._try_without(smaller, "slope variance")
         found = (
             "The level rises or falls" if p_value < _COMPONENT_LEVEL else "No clear rise or fall"
         )
         return f"{found} over long stretches ({p_text(p_value)})."
 
-    def choose_cycle(self) -> str:
-        larger = replace(self.current, model=replace(self.current.model, cycle=True))
-        fitted = self._problem(larger).fit(self.shocks, None)
-        deviance = 2 * (fitted.loglik - self.fit.loglik)
-        if deviance <= 3 * math.log(fitted.degrees):  # Schwarz's criterion
-            return f"A cycle would gain only {max(deviance, 0):.1f} in deviance."
+    def try_with(self, component: Component) -> str:
+        """Add it if Schwarz's criterion prefers that."""
+        larger = self._with_model(self.current.model.plus(component))
+        is_quick = not isinstance(component, Cycle)
+        start = self.fit.parameters if is_quick else None
+        fitted = self.pose(larger).fit(self.shocks, start, thorough=False)
+        deviance, name = 2 * (fitted.loglik - self.fit.loglik), component.description.capitalize()
+        if deviance <= len(component.parameters(1)) * math.log(fitted.degrees) or self.fit.exact:
+            return f"{name} would gain only {max(deviance, 0):.1f} in deviance."
         self.current, self.fit = larger, fitted
-        return f"A damped cycle gains {deviance:,.1f} in deviance."
+        return f"{name} gains {deviance:,.1f} in deviance."
 
-    def _try_without(self, model: Model, position: int) -> float:
+    def try_damping(self) -> str:
+        """Against a slope that is a random walk, or (if there is none) a constant."""
+        model, parameters = self.current.model, self.fit.parameters
+        if self.fit.exact or parameters.get("irregular variance", 0) > 0.7 * self.fit.pesd**2:
+            return ""  # the trend is too faint beside the noise for its form to matter
+        base = self.fit
+        if not model.has_slope:
+            drifting = self._with_model(model.with_trend(TRENDS["drift"]))
+            base = self.pose(drifting).rescaled(self.shocks, parameters)
+        damped = self._with_model(model.with_trend(TRENDS["damped slope"]))
+        start = parameters | {"slope variance": 0.05 * self.fit.pesd**2}
+        fitted = self.pose(damped).fit(self.shocks, start, thorough=False)
+        deviance = 2 * (fitted.loglik - base.loglik)
+        if deviance <= (1 if model.has_slope else 2) * math.log(fitted.degrees):
+            return ""
+        self.current, self.fit = damped, fitted
+        return f"Rises and falls die away: a damped slope gains {deviance:,.1f} in deviance."
+
+    def _with_model(self, model: Model) -> Specification:
+        return replace(self.current, model=model)
+
+    def _adopt(self, chosen: Specification) -> None:
+        self.current, self.fit = chosen, self.pose(chosen).fit(self.shocks, self.fit.parameters)
+
+    def _wald(self, columns: slice) -> float | None:
+        own = np.arange(columns.start, columns.stop)[self.fit.identified[columns]]
+        if not len(own):
+            return None
+        sizes = self.fit.coefficients[own]
+        chi_square = sizes @ np.linalg.lstsq(self.fit.covariance[np.ix_(own, own)], sizes)[0]
+        return float(fdtrc(len(own), self.fit.degrees, chi_square / len(own)))
+
+    def _try_without(self, smaller: Specification, variance: str) -> float:
         """Drop a component unless its starting values and variance are jointly significant."""
-        smaller = replace(self.current, model=model)
-        start = np.delete(self.fit.parameters, position)
-        start[0] += self.fit.parameters[position]  # so that some variance is left
-        fitted = self._problem(smaller).fit(self.shocks, start)
-        still = np.insert(fitted.parameters, position, 0.0)
-        between = self._problem(self.current).rescaled(self.shocks, still)
-        deviance = explained(fitted, between) + 2 * max(self.fit.loglik - between.loglik, 0)
+        start = dict(self.fit.parameters)
+        first = next(iter(start))
+        start[first] += start.pop(variance, 0.0)  # so that some variance is left
+        fitted = self.pose(smaller).fit(self.shocks, start)
+        still = dict.fromkeys(self.fit.parameters, 0.0) | fitted.parameters
+        between = self.pose(self.current).rescaled(self.shocks, still)
+        deviance = between.explains(fitted) + 2 * max(self.fit.loglik - between.loglik, 0)
         p_value = tail_probability(deviance, fitted.degrees - between.degrees + 1, between.degrees)
         if p_value >= _COMPONENT_LEVEL:
             self.current, self.fit = smaller, fitted
         return p_value
-
-    def _problem(self, specification: Specification) -> Problem:
-        regressors = np.hstack([self.sample.predictors, specification.calendar])
-        return Problem(
-            specification.model,
-            self.sample.on(specification.scale),
-            regressors,
-            heartbeat=self.heartbeat,
-        )

@@ -9,7 +9,9 @@ from fsdash.methods.powers import BAND, POWERS, support
 from fsdash.methods.result import Result
 from fsdash.methods.series.detect import restore
 from fsdash.models.box_cox import box_cox, box_cox_derivative, centred_logs
-from fsdash.models.structural import Model, evaluate, forward_search
+from fsdash.models.events.detection import pilot, search
+from fsdash.models.events.problem import Problem
+from fsdash.models.structural import Model, Observations, Parameters, evaluate
 from fsdash.progress import Progress
 
 _WORK = 400_000  # units filtered for each power, which sets the number of steps shown
@@ -18,11 +20,14 @@ _NOT_POSITIVE = "The series has values of 0 or less, so no log or power can be t
 
 def fan(data: Dataset, result: Result, progress: Progress) -> Tree:
     """Lasting events are in the model; passing ones are left for the searches to expose."""
-    prepared, shocks, _ = restore(data, result)
-    model, current = prepared.model, prepared.scale.power
-    kept = [s for s in shocks if len(s.edges) == 1 or s in prepared.imposed]
-    regressors, in_subset = prepared.problem.design(kept)
-    values = np.where(in_subset & np.isfinite(prepared.y), prepared.observed, np.nan)
+    found = restore(data, result)
+    prepared, problem = found.prepared, found.prepared.problem
+    current = prepared.scale.power
+    design = problem.design([s for s in found.shocks if not s.is_bounded or s in problem.imposed])
+    values = np.where(design.used, prepared.sample.observed, np.nan)
+    # What was held on one scale is free to take another size on the rest.
+    if (offset := np.asarray(problem.offset)).any():
+        design = design.beside(offset, offset**2)
     shared = {"band": BAND, "current": current}
     if np.nanmin(values) <= 0:
         return shared | {"powers": [], "best": None, "notes": [_NOT_POSITIVE]}
@@ -31,12 +36,19 @@ def fan(data: Dataset, result: Result, progress: Progress) -> Tree:
     scores, entries = {}, {}
     for done, power in enumerate(preferred):
         progress(done / len(preferred), f"Trying the power {power:g}")
-        path = forward_search(model, box_cox(logs, power), regressors)
-        rows = _rows(path.steps, len(values))
-        parameters = np.column_stack(list(path.parameters.values()))
+        on_scale = Observations.of(box_cox(logs, power), design.regressors)
+        path = search(other := Problem(problem.model, on_scale), pilot(other, 0.05), False)
+        rows = shown_rows(path.steps, len(values))
         scores[power] = np.array(
             [
-                score(model, parameters[row], logs, power, regressors, path.subsets(row))
+                score(
+                    problem.model,
+                    {name: float(estimates[row]) for name, estimates in path.parameters.items()},
+                    logs,
+                    power,
+                    design.regressors,
+                    path.subsets(row),
+                )
                 for row in rows
             ]
         )
@@ -55,7 +67,7 @@ def fan(data: Dataset, result: Result, progress: Progress) -> Tree:
 
 def score(
     model: Model,
-    parameters: FloatArray,
+    parameters: Parameters,
     logs: FloatArray,
     power: float,
     regressors: FloatArray,
@@ -65,13 +77,13 @@ def score(
     z = box_cox(logs, power)
     constructed = box_cox_derivative(logs, power) - z * logs[in_subset].mean()
     columns = np.column_stack([regressors, constructed])
-    fitted = evaluate(model, parameters, z, columns, in_subset, rescale=True)
+    fitted = evaluate(model, parameters, Observations.of(z, columns, in_subset), rescale=True)
     if not fitted.identified[-1]:
         return np.nan
     return float(-fitted.coefficients[-1] / np.sqrt(fitted.covariance[-1, -1]))
 
 
-def _rows(steps: np.ndarray, count: int) -> np.ndarray:
+def shown_rows(steps: np.ndarray, count: int) -> np.ndarray:
     """The last two thirds of the search; of a long one, evenly spaced steps and the last few."""
     rows = np.flatnonzero(steps >= min(max(steps[-1] / 3, steps[0] + 3), steps[-1]))
     most = max(_WORK // count, 30)

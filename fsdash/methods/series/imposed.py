@@ -1,12 +1,17 @@
 """The events that a user asks for, as shocks that the model can estimate."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from fsdash.errors import InputError
 from fsdash.methods.options import Treatment
-from fsdash.methods.result import EVENT_KINDS
-from fsdash.models.structural.shocks import Shock, temporary
-from fsdash.models.structural.shocks_selection import MOST_COLUMNS, Problem
+from fsdash.models.events.kind import Shock, named
+from fsdash.models.events.kinds import ADDITIVE, LEVEL_SHIFT, temporary
+from fsdash.models.events.problem import Problem
+from fsdash.models.events.scan import Scan
+from fsdash.models.events.selection import MOST_COLUMNS
+from fsdash.models.structural import any_parameters
 
 
 def imposed_shocks(
@@ -16,17 +21,23 @@ def imposed_shocks(
     wanted = list(dict.fromkeys(shock for each in treat for shock in _shocks(each, problem)))
     if not wanted:
         return (), []
-    spare = int(np.isfinite(problem.y).sum()) - problem.model.diffuse - problem.regressors.shape[1]
-    room = min(spare - len(problem.model.parameter_names) - 3, MOST_COLUMNS)
-    if sum(map(problem.width, wanted)) > room:
+    model, data = problem.model, problem.data
+    spare = problem.observations - model.diffuse - data.regressors.shape[1]
+    room = spare - len(model.parameter_names) - 3
+    scanned = [shock for shock in wanted if problem.columns(shock).size or not problem.is_long]
+    if (
+        sum(map(problem.width, scanned)) > min(room, MOST_COLUMNS)
+        or sum(s.length for s in wanted if s not in scanned) > room
+    ):
         raise InputError(
-            f"The events to treat need more estimates than the {max(room, 0)} there is room for. "
+            "The events to treat need more estimates than the "
+            f"{max(min(room, MOST_COLUMNS), 0)} there is room for. "
             "Treat fewer, or leave the observations out."
         )
-    scan = problem.scan([], problem.model.any_parameters(1e-3))
-    refused = [shock for shock in wanted if not scan.add(shock)]
+    scan = Scan(replace(problem, imposed=()), any_parameters(model, 1e-3))
+    refused = [s for s in wanted if not (scan.add(s) if s in scanned else problem.left_out(s))]
     notes = [
-        f"The {EVENT_KINDS[shock.kind]} at {labels[shock.start]} was not estimated: "
+        f"The {shock.kind.noun} at {labels[shock.start]} was not estimated: "
         "it has no data, or cannot be told from the rest of the model."
         for shock in refused
     ]
@@ -36,12 +47,14 @@ def imposed_shocks(
 def _shocks(treatment: Treatment, problem: Problem) -> list[Shock]:
     """Dates in a gap move to the nearest observation that the event would reach."""
     first, last = treatment.start - 1, (treatment.end or treatment.start) - 1
-    if last >= len(problem.y):
-        raise InputError(f"There is no unit {last + 1}: the data have {len(problem.y)} units.")
-    present = np.flatnonzero(np.isfinite(problem.y)).tolist()
-    if treatment.kind not in ("additive", "patch"):
-        return [Shock(treatment.kind, next((t for t in present if t >= first), first))]
-    inside = [t for t in present if first <= t <= last] or [first]
-    if treatment.kind == "additive":
-        return [Shock("additive", t) for t in inside]
-    return [temporary(inside[0], inside[-1] - inside[0] + 1)]
+    if last >= len(problem.data):
+        raise InputError(f"There is no unit {last + 1}: the data have {len(problem.data)} units.")
+    kind, present = named(treatment.kind), np.flatnonzero(problem.frame.present)
+    if not kind.has_end:
+        return [Shock(kind, int(next(iter(present[present >= first]), first)))]
+    inside = present[(present >= first) & (present <= last)].tolist() or [first]
+    if kind is ADDITIVE:
+        return [Shock(ADDITIVE, t) for t in inside]
+    if kind.part == "level" and len(inside) == 1:
+        return [Shock(LEVEL_SHIFT, inside[0])]
+    return [temporary(inside[0], inside[-1] - inside[0] + 1, kind)]

@@ -8,6 +8,7 @@ from scipy.special import fdtrc
 
 from fsdash.arrays import FloatArray
 
+LONGEST_PERIOD = 50_000
 _DAY = 86_400
 # For each base frequency: the name of one period, and the seasons' lengths in such periods.
 _FREQUENCIES: dict[str, tuple[str, tuple[float, ...]]] = {
@@ -17,8 +18,8 @@ _FREQUENCIES: dict[str, tuple[str, tuple[float, ...]]] = {
     "W": ("week", (365.25 / 7,)),
     "D": ("day", (7, 365.25)),
     "B": ("working day", (5, 365.25 * 5 / 7)),
-    "h": ("hour", (24, 168)),
-    "min": ("minute", (1440, 10_080)),
+    "h": ("hour", (24, 168, 8766)),
+    "min": ("minute", (1440, 10_080, 525_960)),
     "s": ("second", (_DAY,)),
 }
 _LONGEST_SOUGHT = 200
@@ -36,7 +37,7 @@ def calendar_periods(frequency: str | None) -> tuple[float, ...] | None:
     if parts is None or parts[2] not in _FREQUENCIES:
         return None
     lengths = [length / int(parts[1] or 1) for length in _FREQUENCIES[parts[2]][1]]
-    return tuple(round(x, 4) if x % 1 else int(x) for x in lengths if 2 <= x <= 10_000)
+    return tuple(round(x, 4) if x % 1 else int(x) for x in lengths if 2 <= x <= LONGEST_PERIOD)
 
 
 def apparent_period(values: FloatArray) -> int | None:

@@ -1,6 +1,6 @@
 """A series and its predictors, checked before any model is fitted."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,30 +10,49 @@ from fsdash.intake import Dataset, check_column_count, check_series_size
 from fsdash.methods.inputs import named_columns, series_column, unit_mask
 from fsdash.methods.series.options import ModelOptions
 from fsdash.methods.series.scale import Scale
+from fsdash.methods.series.timeline import Timeline
 from fsdash.models.structural import Model
 from fsdash.wording import amount, counted, name_units
 
-SHORTEST = Model(slope=False).minimum_length()
+SHORTEST = Model.basic(slope=False).minimum_length()
 _RANGE = (1e-120, 1e120)  # whose squares, and sums of them, a float still holds
+_STRAY_ZEROS = 0.04  # the share of zeros up to which they are events, and logs are possible
 
 
-class Sample(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Sample:
     column: str
-    observed: FloatArray  # (T,) as in the data
-    values: FloatArray  # (T,) NaN also where a unit is left out
-    predictors: FloatArray  # (T, k)
+    observed: FloatArray  # (n,) as in the data
+    values: FloatArray  # (n,) NaN also where a unit takes no part in the fit
+    predictors: FloatArray  # (n, k)
     predictor_names: list[str]
     labels: list[str]
+    timeline: Timeline
     notes: list[str]
 
     @property
-    def count(self) -> int:  # type: ignore[override]
-        return int(np.isfinite(self.values).sum())
+    def known(self) -> FloatArray:
+        return self.values[np.isfinite(self.values)]
+
+    @property
+    def has_logs(self) -> bool:
+        """Whether all are positive but for stray zeros, far below the rest."""
+        values = self.known
+        zeros, positive = int((values == 0).sum()), values[values > 0]
+        if values.min() < 0 or zeros > max(_STRAY_ZEROS * len(values), 1):
+            return False
+        return not zeros or positive.min() > 0.02 * np.median(positive)
 
     def on(self, scale: Scale) -> FloatArray:
         """The values on this scale, if they all have one."""
         known = np.isfinite(self.values)
-        if (refused := known & ~scale.allows(self.values)).any():
+        refused = known & ~scale.allows(self.values)
+        if refused.any() and scale.whole:
+            raise InputError(
+                f"The series is not a share at {_named(self.labels, refused)}: shares lie between "
+                "0 and 1, or 0 and 100. Choose another noise."
+            )
+        if refused.any() and not (scale.power == 0 and self.has_logs):
             needs = "values of 0 or more" if scale.power > 0 else "values above 0"
             raise InputError(
                 f"The series is zero or negative at {_named(self.labels, refused)}, and "
@@ -65,10 +84,19 @@ def read_sample(data: Dataset, options: ModelOptions) -> Sample:
         notes.append(f"Not tested, for lack of a predictor: {_named(labels, incomplete)}.")
         values[incomplete] = np.nan
     _check_length(np.isfinite(values), len(present))
-    notes += _check_variation(values[np.isfinite(values)])
+    if not varies(known := values[np.isfinite(values)]):
+        raise InputError(
+            f"The series “{column}” is constant: every value is {amount(known[0], 6)}, so choose "
+            "a column that varies."
+        )
     if gaps := int(present[-1] - present[0] + 1) - len(present):
         notes.append(f"The model bridges {counted(gaps, 'missing value')}; a gap is never flagged.")
-    return Sample(column, observed, values, predictors, names, labels, notes)
+    timeline = Timeline(len(data), data.dates, data.frequency)
+    return Sample(column, observed, values, predictors, names, labels, timeline, notes)
+
+
+def varies(values: FloatArray) -> bool:
+    return bool((np.abs(np.diff(values)) > 1e-13 * np.median(np.abs(values))).any())
 
 
 def _named(labels: list[str], mask: BoolArray) -> str:
@@ -83,42 +111,3 @@ def _check_length(known: BoolArray, present: int) -> None:
             f"and the simplest model needs at least {SHORTEST}. "
             f"{'Leave fewer out' if left else 'Use a longer series'}."
         )
-
-
-def _check_variation(values: FloatArray) -> list[str]:
-    """With ties in the majority the typical error is zero, and every change would be an event."""
-    rounding = 1e-13 * np.median(np.abs(values))
-    changes = int((np.abs(np.diff(values)) > rounding).sum())
-    if not changes:
-        raise InputError(
-            f"The series is constant: every value is {amount(values[0], 6)}, so choose a column "
-            "that varies."
-        )
-    distinct, counts = np.unique(values, return_counts=True)
-    commonest, share = distinct[counts.argmax()], counts.max() / len(values)
-    repeats = 1 - changes / (len(values) - 1)
-    if changes <= min(max(6, 0.04 * len(values)), 20) and repeats > 0.5:
-        return [
-            f"The series changes only {counted(changes, 'time')} and is otherwise tied, "
-            "so there is no noise to judge by and any change may count as an event."
-        ]
-    way_out = "Add the values up over longer periods, or use a model for counts."
-    if share > 0.5:
-        ties = "zeros" if commonest == 0 else f"ties at {amount(commonest, 6)}"
-        raise InputError(
-            f"The series is mostly {ties} ({share:.0%} of its values), so every other value would "
-            f"look like an outlier. {way_out}"
-        )
-    if repeats > 0.5:
-        raise InputError(
-            f"The series is a staircase of ties ({repeats:.0%} of its values repeat the one "
-            "before), so every step would look like an event. Use unrounded values, or keep one "
-            "value for each longer period."
-        )
-    if max(share, repeats) > 0.25:
-        ties = "zeros" if commonest == 0 and share > repeats else "ties"
-        return [
-            f"Many values are {ties} ({max(share, repeats):.0%}), which the model does not expect, "
-            "so false alarms may be more common than the level says."
-        ]
-    return []

@@ -7,27 +7,32 @@ from fsdash.codec import Tree
 from fsdash.intake import Dataset
 from fsdash.methods.regression.candlestick import candidate_design, compare_models
 from fsdash.methods.regression.design import choose_columns, column_term
-from fsdash.methods.result import EVENT_KINDS, Result
+from fsdash.methods.result import Result
 from fsdash.methods.series.detect import restore
 from fsdash.methods.series.prepare import Prepared
-from fsdash.models import calendar
+from fsdash.models.calendar import months
+from fsdash.models.events.kind import Shock
+from fsdash.models.events.kinds import ADDITIVE
 from fsdash.models.regression.design import Term
 from fsdash.models.structural import Season
-from fsdash.models.structural.shocks import Shock, signature
 from fsdash.progress import Progress
 
 _OWN_EVENTS = 4  # the strongest have a term each, and the rest share one
 _MOST_EVENTS = 24
 _LONGEST_LAG = 60
 _EFFORT = 1 / 4  # it sits on the first tab, and must not keep anyone waiting
-_KINDS = EVENT_KINDS | {"additive": "outlier", "one_season": "seasonal break"}
+_MOST_UNITS = 600  # of a longer series, the latest are compared
 
 
 def candlestick(data: Dataset, result: Result, progress: Progress) -> Tree:
-    prepared, shocks, _ = restore(data, result)
-    strongest = [event.start - 1 for event in result.events]
-    shocks.sort(key=lambda shock: strongest.index(shock.start))
-    options, y = prepared.options, prepared.y
+    found = restore(data, result)
+    prepared, options = found.prepared, result.options
+    y, notes = prepared.y.copy(), []
+    if len(present := np.flatnonzero(np.isfinite(y))) > _MOST_UNITS:
+        y[: present[-_MOST_UNITS]] = np.nan
+        notes = [f"The models are compared on the last {_MOST_UNITS} observations."]
+    shocks = [size.shock for size in sorted(found.sizes, key=lambda size: -abs(size.t))]
+    shocks = [shock for shock in shocks if np.isfinite(y[: shock.stop]).any()]
     periods = [period for period in np.atleast_1d(options["period"]).tolist() if period > 1]
     columns = choose_columns(data, options["column"], ())[0]
     groups = {
@@ -40,7 +45,7 @@ def candlestick(data: Dataset, result: Result, progress: Progress) -> Tree:
     groups = {key: [_apart_from(columns, t) for t in terms] for key, terms in groups.items()}
     terms = [term for group in groups.values() for term in group]
     terms += [column_term(data, name, np.isfinite(y)) for name in columns]
-    design, notes = candidate_design(terms, options["predictors"], y, np.isnan(y), data.labels)
+    design, more = candidate_design(terms, options["predictors"], y, np.isnan(y), data.labels)
     tried = {term.name for term in design.terms}
 
     def options_for(chosen: list[str]) -> Tree:
@@ -61,7 +66,7 @@ def candlestick(data: Dataset, result: Result, progress: Progress) -> Tree:
         current=None,
         options_for=options_for,
         seed=options["seed"],
-        notes=notes,
+        notes=notes + more,
         progress=progress,
         effort=_EFFORT,
     )
@@ -103,18 +108,21 @@ def _season(period: float, y: FloatArray, named: bool) -> list[Term]:
 
 def _events(prepared: Prepared, shocks: list[Shock]) -> list[Term]:
     """`shocks` come strongest first."""
-    shapes = [signature(s, prepared.model, len(prepared.y)).T for s in shocks[:_MOST_EVENTS]]
+    shapes = [prepared.problem.signature(s).T for s in shocks[:_MOST_EVENTS]]
     named: dict[str, list[FloatArray]] = {}
     for rank, (shock, shape) in enumerate(zip(shocks, shapes, strict=False)):
         own = rank < _OWN_EVENTS or len(shocks) == _OWN_EVENTS + 1
-        name = f"{_KINDS[shock.kind]} {prepared.labels[shock.start]}" if own else "other events"
+        noun = "outlier" if shock.kind is ADDITIVE else shock.kind.noun
+        if len(shape) > _MOST_EVENTS:  # a long episode has its mean alone
+            shape = shape.sum(axis=0, keepdims=True)
+        name = f"{noun} {prepared.labels[shock.start]}" if own else "other events"
         named.setdefault(name, []).extend(shape)
     return [_term(name, *columns) for name, columns in named.items()]
 
 
 def _calendar(data: Dataset) -> list[Term]:
-    if data.dates is None or data.frequency not in calendar.MONTHS:
+    if data.dates is None or data.frequency not in months.MONTHS:
         return []
-    effects = calendar.calendar_regressors(data.dates[0], len(data), data.frequency).T
-    days, easter, length = (effects[rows] for rows in calendar.GROUPS.values())
+    effects = months.calendar_regressors(data.dates[0], len(data), data.frequency).T
+    days, easter, length = (effects[rows] for rows in months.GROUPS.values())
     return [_term("trading days", *days, *length), _term("Easter", *easter)]

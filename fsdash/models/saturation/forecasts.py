@@ -6,9 +6,10 @@ import numpy as np
 from scipy.special import ndtr
 
 from fsdash.arrays import FloatArray, IntArray
+from fsdash.models.events.kind import Shock
+from fsdash.models.events.kinds import LEVEL_SHIFT
+from fsdash.models.events.problem import Problem
 from fsdash.models.saturation.search import Settings, saturate
-from fsdash.models.structural.shocks import Shock
-from fsdash.models.structural.shocks_selection import Problem
 from fsdash.progress import Progress, silent
 
 FEWEST_ERRORS = 10
@@ -41,16 +42,14 @@ def recursive_errors(
 ) -> Errors:
     """At each origin, the index of the last observation known, estimate and select afresh."""
     errors = Errors(*np.full((2, len(origins), horizon), np.nan))
-    present = np.flatnonzero(np.isfinite(problem.y))
+    present = np.flatnonzero(problem.data.present)
     history = max(_HISTORY, 3 * problem.model.longest_period)
     for k, origin in enumerate(origins):
         progress(k / len(origins), "Forecasting from past dates")
         first = present[present <= origin][-history:][0]
         past, ahead = slice(first, origin + 1), slice(origin + 1, origin + 1 + horizon)
-        found = saturate(
-            Problem(problem.model, problem.y[past], problem.regressors[past]), settings
-        )
-        actual, known = problem.y[ahead], np.nan_to_num(problem.regressors[ahead])
+        found = saturate(Problem(problem.model, problem.data[past]), settings)
+        actual, known = problem.data.y[ahead], np.nan_to_num(problem.data.regressors[ahead])
         with_steps = np.hstack([known, np.ones((len(actual), _count_steps(found.shocks)))])
         errors.plain[k, : len(actual)] = actual - found.plain.forecast(len(actual), known).mean
         errors.saturated[k, : len(actual)] = (
@@ -87,4 +86,4 @@ def adjusted_statistic(plain: FloatArray, saturated: FloatArray, lags: int) -> f
 
 
 def _count_steps(shocks: list[Shock]) -> int:
-    return sum(shock.kind == "level_shift" for shock in shocks)
+    return sum(shock.kind is LEVEL_SHIFT for shock in shocks)

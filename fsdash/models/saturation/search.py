@@ -7,6 +7,12 @@ import numpy as np
 
 from fsdash.arrays import FloatArray, IntArray
 from fsdash.errors import InputError
+from fsdash.models.events.kind import Shock
+from fsdash.models.events.kinds import ADDITIVE, LEVEL_SHIFT
+from fsdash.models.events.problem import Problem
+from fsdash.models.events.scanners import auxiliary_residuals
+from fsdash.models.events.selection import MOST_COLUMNS
+from fsdash.models.events.sizes import shock_sizes
 from fsdash.models.saturation.selection import (
     Table,
     critical_value,
@@ -15,11 +21,7 @@ from fsdash.models.saturation.selection import (
     take_strongest,
     union,
 )
-from fsdash.models.structural import Fit, evaluate
-from fsdash.models.structural.shocks import Shock
-from fsdash.models.structural.shocks_information import auxiliary_residuals
-from fsdash.models.structural.shocks_selection import MOST_COLUMNS, Problem
-from fsdash.models.structural.shocks_sizes import shock_sizes
+from fsdash.models.structural import Fit
 from fsdash.progress import Progress, part, silent
 
 LARGEST_BLOCK = 1000
@@ -59,7 +61,7 @@ class Saturation(NamedTuple):
 def saturate(problem: Problem, settings: Settings, progress: Progress = silent) -> Saturation:
     """Select at the variances of the plain model and, unless they are fixed, of later ones."""
     plain = held = problem.fit([], None)
-    count, observations = len(problem.y), int(plain.used.sum())
+    count, observations = len(problem.data), int(plain.used.sum())
     level = settings.level or 1 / observations
     critical = critical_value(level, plain.degrees)
     clear = max(critical, critical_value(_MASKED / observations, plain.degrees))
@@ -74,7 +76,7 @@ def saturate(problem: Problem, settings: Settings, progress: Progress = silent) 
         before, crowded = shocks, len(kept) + len(wild) >= most
         shocks = wild + _shocks(kept, count)
         if settings.variances == "fixed":
-            fitted = evaluate(problem.model, plain.parameters, problem.y, *problem.design(shocks))
+            fitted = problem.held(shocks, plain.parameters)
         else:
             shocks, fitted = _refit(problem, shocks, plain, critical)
         omitted = _omitted(fitted, settings)
@@ -82,9 +84,9 @@ def saturate(problem: Problem, settings: Settings, progress: Progress = silent) 
         again = settings.variances == "re-estimated" or (settings.variances == "auto" and masked)
         if not again or set(shocks) == set(before):
             break
-        sizes = shock_sizes(fitted, shocks)
-        wild = [s.shock for s in sizes if s.shock.kind == "additive" and abs(s.t) > _WILD]
-        held = evaluate(problem.model, fitted.parameters, problem.y, *problem.design(wild))
+        sizes = shock_sizes(problem, fitted, shocks)
+        wild = [s.shock for s in sizes if s.shock.kind is ADDITIVE and abs(s.t) > _WILD]
+        held = problem.held(wild, fitted.parameters)
     return Saturation(shocks, plain, fitted, omitted, level, critical, crowded)
 
 
@@ -110,7 +112,7 @@ def search(
 def candidates(held: Fit, kind: str) -> IntArray:
     """A step at the first observation is the level itself."""
     units = np.flatnonzero(held.used).astype(np.int64)
-    return units if kind == "additive" else len(held.y) + units[1:]
+    return units if kind == "additive" else len(held.data) + units[1:]
 
 
 def split(indicators: IntArray, blocks: int) -> list[IntArray]:
@@ -189,7 +191,7 @@ def _refit(
     fitted = plain
     while shocks:
         fitted = problem.fit(shocks, fitted.parameters, thorough=fitted is plain)
-        strengths = np.abs([size.t for size in shock_sizes(fitted, shocks)])
+        strengths = np.abs([size.t for size in shock_sizes(problem, fitted, shocks)])
         if strengths.min() > critical:
             return shocks, fitted
         shocks = [shock for k, shock in enumerate(shocks) if k != strengths.argmin()]
@@ -202,6 +204,4 @@ def _omitted(fitted: Fit, settings: Settings) -> dict[str, FloatArray]:
 
 
 def _shocks(indicators: IntArray, count: int) -> list[Shock]:
-    return [
-        Shock("level_shift" if k >= count else "additive", k % count) for k in indicators.tolist()
-    ]
+    return [Shock(LEVEL_SHIFT if k >= count else ADDITIVE, k % count) for k in indicators.tolist()]

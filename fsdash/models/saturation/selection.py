@@ -31,7 +31,7 @@ class Table(NamedTuple):
 
 
 def tabulate(held: Fit, indicators: IntArray) -> Table:
-    count = len(held.y)
+    count, y = len(held.data), held.data.y
     is_step, starts = indicators >= count, indicators % count
     time = np.arange(count)[:, None]
 
@@ -48,11 +48,11 @@ def tabulate(held: Fit, indicators: IntArray) -> Table:
         some = slice(first, first + width)
         columns = (time >= starts[some]) & (time <= np.where(is_step, count, starts)[some])
         gram[:, some] = times_indicators(held.precision(columns.astype(np.float64)))
-    centred = np.where(held.used, held.y - np.median(held.y[held.used]), 0)
+    centred = np.where(held.used, y - np.median(y[held.used]), 0)
     errors = held.precision(centred)
     row = np.zeros(2 * count, np.int64)
     row[indicators] = np.arange(len(indicators))
-    noise = _SPANNED * float(held.gains.precision.max())
+    noise = _SPANNED * float(held.gains.precision.max()) / held.deviation**2
     score = times_indicators(errors[:, None])[:, 0].copy()
     return Table(gram, score, row, noise, float(centred @ errors), held.degrees)
 

@@ -1,17 +1,30 @@
-"""Structural time series models: fitting on a subset, and the forward search."""
+"""Structural time series models: components, fitting on a subset, and the forward search."""
 
-from fsdash.models.structural.fitted import Components, Fit, Forecast, Gains, evaluate, fit
-from fsdash.models.structural.model import Model, Season
-from fsdash.models.structural.search import forward_search
+from fsdash.models.structural.components import (
+    Autoregression,
+    Component,
+    Cycle,
+    Irregular,
+    Season,
+    Trend,
+)
+from fsdash.models.structural.fitted import Fit, any_parameters, evaluate, fit
+from fsdash.models.structural.model import Model, Parameters
+from fsdash.models.structural.observations import Observations, Weights
 
 __all__ = [
-    "Components",
+    "Autoregression",
+    "Component",
+    "Cycle",
     "Fit",
-    "Forecast",
-    "Gains",
+    "Irregular",
     "Model",
+    "Observations",
+    "Parameters",
     "Season",
+    "Trend",
+    "Weights",
+    "any_parameters",
     "evaluate",
     "fit",
-    "forward_search",
 ]

@@ -9,43 +9,45 @@ import numpy as np
 
 from fsdash.arrays import BoolArray, FloatArray
 from fsdash.errors import InputError
-from fsdash.models.structural.kalman import (
+from fsdash.models.statespace.kalman import (
+    Filtered,
+    Gains,
     Likelihood,
-    Sweep,
+    choose_units,
     innovate,
-    new_sweep,
-    plan_sweep,
+    new_filtered,
     run_filter,
 )
-from fsdash.models.structural.lanes import LANES, padded
-from fsdash.models.structural.model import Model
-from fsdash.models.structural.optimizer import climb, new_climber, region
-from fsdash.models.structural.prediction import deletion_errors, recursive_errors
-from fsdash.models.structural.smoother import Smoothed, new_smoothed, smooth, smoothing_errors
-from fsdash.models.structural.system import Scaling, System, build_system, to_parameters, to_point
+from fsdash.models.statespace.scoring import maximise, new_scoring
+from fsdash.models.statespace.smoother import (
+    accumulate_states,
+    new_predictions,
+    predict_from_earlier,
+    predict_from_others,
+    smooth_columns,
+    smooth_variances,
+)
+from fsdash.models.statespace.system import System
+from fsdash.models.statespace.vectors import widened, zeros
+from fsdash.models.structural.assembly import Scaling, Structure, build_system, structure
+from fsdash.models.structural.model import Model, Parameters
+from fsdash.models.structural.observations import Observations, Weights
 
-_TOLERANCE = 1e-6
-_ROUGH_TOLERANCE = 1e-3  # for choosing among starts
-
-
-class Gains(NamedTuple):
-    """The filter: v = x[t] - loading[t] @ a, then a = damping * (a + gain[t] * v)."""
-
-    loading: FloatArray  # (T, s)
-    gain: FloatArray  # (T, s) zero at a unit not used
-    precision: FloatArray  # (T,) of v; zero at a unit not used or diffuse
-    damping: FloatArray  # (s,)
+_TOLERANCE = 1e-5  # in log-likelihood
 
 
 class Components(NamedTuple):
-    """Smoothed, each (T,). All but the slope add up to the series at the units used."""
+    """Smoothed, each (n,). With the irregular they add up to the series at the units used."""
 
     level: FloatArray
-    slope: FloatArray
     seasonal: FloatArray
-    cycle: FloatArray
+    cycle: FloatArray  # every stationary component
     regression: FloatArray
-    irregular: FloatArray
+    slope: FloatArray  # of the level
+
+    @property
+    def signal(self) -> FloatArray:
+        return self.level + self.seasonal + self.cycle + self.regression
 
 
 class Forecast(NamedTuple):
@@ -55,11 +57,15 @@ class Forecast(NamedTuple):
     variance: FloatArray
 
 
-class PredictionErrors(NamedTuple):
-    """Of every unit, used or not. NaN where the earlier units cannot predict it."""
+class Errors(NamedTuple):
+    """Of every unit, used or not. NaN where it cannot be predicted."""
 
     error: FloatArray
     variance: FloatArray
+
+    @property
+    def standardised(self) -> FloatArray:
+        return self.error / np.sqrt(self.variance)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,26 +77,27 @@ class Fit:
     """
 
     model: Model
-    y: FloatArray
-    regressors: FloatArray  # (T, k)
+    data: Observations
     _system: System
     _scaling: Scaling
-    _point: FloatArray
-    _sweep: Sweep
+    _vector: FloatArray
+    _run: Filtered
     _likelihood: Likelihood
-    _scale: float  # of the variances, over those the sweep was filtered with
+    _scale: float  # of the variances, over those that were filtered with
 
     @cached_property
-    def parameters(self) -> FloatArray:
-        """In the order of model.parameter_names."""
-        return to_parameters(self.model, self._point, self._deviation)
+    def parameters(self) -> dict[str, float]:
+        values = self._vector.copy()
+        values[: self._system.variances] *= self.deviation**2
+        named = dict(zip(self._form.names, values.tolist(), strict=True))
+        return {name: named[name] for name in self.model.parameter_names}
 
     @property
     def loglik(self) -> float:
         """The diffuse log-likelihood, with a unit diffuse variance for states and coefficients."""
         _, _, squares, logdet, degrees, _ = self._likelihood
         logdet += 2 * np.log(self._scaling.regressors[self.identified]).sum()
-        logdet += 2 * degrees * math.log(self._deviation)
+        logdet += 2 * degrees * math.log(self.deviation)
         return -0.5 * float(self.used.sum() * math.log(2 * np.pi) + logdet + squares / self._scale)
 
     @property
@@ -100,246 +107,251 @@ class Fit:
 
     @property
     def used(self) -> BoolArray:
-        return self._sweep.used
+        return self.data.used
+
+    @property
+    def deviation(self) -> float:
+        """The data's standard deviations over those of `gains`."""
+        return self._scaling.spread * math.sqrt(self._scale)
+
+    @property
+    def total_variance(self) -> float:
+        """The sum of the variances, which compares the scales of fits with the same ratios."""
+        return float(self._vector[: self._system.variances].sum()) * self.deviation**2
 
     @property
     def exact(self) -> bool:
-        """Whether the errors are mere rounding. The variances then sit at a tiny floor."""
-        return self._likelihood.typical <= 1.001 * self._system.layout.floor
+        """Whether the errors are mere rounding. The variances then sit at a floor."""
+        _, scale, squares, _, degrees, typical = self._likelihood
+        return squares / degrees * typical / scale <= 1.001 * self._scaling.rounding
 
     @property
     def identified(self) -> BoolArray:
         """False for a regressor that the diffuse states and the earlier regressors span."""
-        return self._pivots[self._given]
+        return self._run.identified[self._given]
 
     @cached_property
     def coefficients(self) -> FloatArray:
         """Zero where not identified."""
-        rotated = self._sweep.triangle[: len(self._pivots), len(self._pivots)]
-        return self._scaling.spread * (self._inverse_triangle @ rotated)
+        own = self._run.rotation[-1, self._given]
+        return -self._scaling.spread * own / self._scaling.regressors
 
     @cached_property
     def covariance(self) -> FloatArray:
-        root = self._deviation * self._inverse_triangle
-        return root @ root.T
+        rows = self._run.rotation[:-1][self._run.identified]
+        root = self.deviation * rows[:, self._given] / self._scaling.regressors
+        return root.T @ root
 
     @cached_property
     def pesd(self) -> float:
         """The prediction error standard deviation at the end of a series without gaps."""
-        sweep, everything = new_sweep(self._system), np.ones(len(self.y), bool)
-        plan_sweep(self._system, sweep, everything, everything, False)
-        run_filter(self._system, sweep, self._point)
-        return self._deviation * math.sqrt(sweep.variance[-1])
+        count = len(self.data)
+        run, everything = new_filtered(self._system), np.ones(count, bool)
+        choose_units(self._system, run, self._vector, everything, everything)
+        run_filter(self._system, run, self._vector)
+        return self.deviation * math.sqrt(run.variance[-1])
 
     @cached_property
     def gains(self) -> Gains:
-        layout, loading = self._system.layout, self._system.loading
-        damping = np.ones(loading.shape[1])
-        if layout.cycle:
-            damping[layout.states - 2 : layout.states] = self._point[-2]
-        gain = self._sweep.gain * self.used[:, None]
-        return Gains(loading, gain, self._sweep.precision / self._deviation**2, damping)
+        system, run = self._system, self._run
+        transitions, states = run.matrices[:2], len(system.diffuse)
+        return Gains(system.loading, run.gain, run.precision, run.used, *transitions, states)
 
     @cached_property
-    def basis(self) -> FloatArray:
-        """(T, j) orthonormal columns that span the whitened regressors."""
-        return self._orthonormal * np.sqrt(self._sweep.precision)[:, None]
+    def couplings(self) -> tuple[FloatArray, FloatArray]:
+        """What `smooth_variances` finds, in the scale of `gains` and as if with no regressor."""
+        count, m = len(self.data), self.gains.states
+        diagonal, couplings = np.empty(count), zeros(count, m)
+        smooth_variances(self.gains, diagonal, couplings, zeros(2 * m + 1, m))
+        return diagonal * self.used, couplings
 
     @cached_property
-    def residuals(self) -> FloatArray:
-        """y whitened; NaN at the units that are diffuse or not used."""
-        precision = np.where(self._sweep.precision > 0, self._sweep.precision, np.nan)
-        return self._sweep.errors[:, len(self._pivots)] * np.sqrt(precision / self._scale)
-
-    def whiten(self, columns: FloatArray, project: bool = True) -> FloatArray:
-        """Transform (T,) or (T, c) so that whiten(a).T @ whiten(b) is a'Mb."""
-        weight = np.sqrt(self._sweep.precision) / self._deviation
-        return _shaped_like(columns, self._innovations(columns, project) * weight[:, None])
+    def directions(self) -> FloatArray:
+        """(n, j): the regressors take directions @ directions.T off M."""
+        return self._smoothed(self._orthonormal) / self.deviation
 
     def precision(self, columns: FloatArray) -> FloatArray:
-        """M @ columns, in O(T) for each."""
-        work = self._smooth_columns(self._innovations(columns, project=True))
-        return _shaped_like(columns, work) / self._deviation**2
+        """M @ columns, (n,) or (n, c), in time that grows with n."""
+        given = np.where(self.used[:, None], columns.reshape(len(self.data), -1), 0)
+        work = widened(given)
+        innovate(self.gains, work, zeros(2 * self.gains.states, work.shape[1]))
+        errors = work[:, : given.shape[1]]
+        if self._orthonormal.size:
+            errors -= self._orthonormal @ ((self._orthonormal.T * self._run.precision) @ errors)
+        return self._smoothed(errors).reshape(columns.shape) / self.deviation**2
 
+    @cached_property
     def smoothing_errors(self) -> FloatArray:
-        """My. The level absorbs the median, which would only cost digits."""
-        return self.precision(self.y - np.median(self.y[self.used]))
+        """My."""
+        smoothed = self._smoothed(self._run.residual[:, None])[:, 0]
+        return smoothed * self._scaling.spread / self.deviation**2
 
-    def precision_diagonal(self) -> FloatArray:
-        explained = (self._smooth_columns(_in_lanes(self._orthonormal)) ** 2).sum(axis=1)
-        return np.maximum(self._smoothed.variance * self.used - explained, 0) / self._deviation**2
+    def explains(self, smaller: "Fit") -> float:
+        """The deviance that its further fixed effects explain. Both have the same ratios.
 
-    def prediction_errors(self) -> PredictionErrors:
+        Where the variances rest on a floor the scale is known, and the squares alone count.
+        """
+        squares = [f._likelihood.squares * f.total_variance / f._scale for f in (smaller, self)]
+        scales = smaller.total_variance, self.total_variance
+        if squares[1] < 0.999 * self.degrees * scales[1]:
+            scale = self.degrees * scales[1]
+            return smaller.degrees * math.log1p(max(squares[0] - squares[1], 0) / scale)
+        return smaller.degrees * math.log(squares[0] / squares[1])
+
+    def refitted(self, data: Observations) -> "Fit":
+        """To other data, with the parameters held."""
+        return evaluate(self.model, self.parameters, data)
+
+    def prediction_errors(self) -> Errors:
         """One step ahead, with the coefficients too estimated from the earlier units alone."""
-        error, variance = recursive_errors(self._sweep, len(self._pivots))
-        error[~np.isfinite(self.y)] = np.nan
-        return PredictionErrors(error * self._scaling.spread, variance * self._deviation**2)
+        found = new_predictions(self._system)
+        predict_from_earlier(self._system, self._run, found)
+        return self._errors(found.error, found.variance)
+
+    def innovations(self) -> Errors:
+        """One step ahead, with the coefficients as estimated from all the units used."""
+        known = self._run.visited & (self._run.diffuse == 0)
+        return self._errors(np.where(known, self._run.residual, np.nan), self._run.variance)
+
+    @cached_property
+    def deletion_errors(self) -> Errors:
+        """Each unit less its prediction from all the other units used."""
+        system, _ = build_system(self.model, self.data, augmented=True)
+        run, found = new_filtered(system), new_predictions(system)
+        choose_units(system, run, self._vector, self.used, np.ones(len(self.data), bool))
+        run_filter(system, run, self._vector)
+        predict_from_others(system, run, found)
+        return self._errors(found.error, found.variance)
 
     def components(self) -> Components:
         """Each state is its starting value plus its smoothed shocks (Koopman 1993)."""
-        model, point, spread = self.model, self._point, self._scaling.spread
-        count, used, trend = model.diffuse, self.used, 1 + model.slope
-        loading = self._system.loading[:, :count]
-        directions = self._smoothed.directions * spread
-        cycle = directions[:, model.variances - 1] * (point[-3] if model.cycle else 0)
-        r = np.cumsum((loading * directions[:, :1])[::-1], axis=0)[::-1]
-        shocks = r * (self._system.noise[:count, : len(point)] @ point)
-        if model.slope:
-            shocks[:, 1] = point[2] * (r[:, 1] - loading[:, 1] * r[:, 0])
-            shocks[:, 0] -= loading[:, 1] * shocks[:, 1]
-        states = np.cumsum(shocks, axis=0)
-        irregular = point[0] * directions[:, 0]
-        regression = np.nan_to_num(self.regressors) @ self.coefficients
-        rest = self.y - regression - irregular - cycle - (loading * states).sum(axis=1)
-        rest -= self._scaling.centre
-        states += np.linalg.lstsq(loading[used], rest[used], rcond=1e-11)[0]
-        parts = loading * states
-        level = self._scaling.centre + parts[:, :trend].sum(axis=1)
-        slope = states[:, 1] if model.slope else np.zeros(len(used))
-        return Components(level, slope, parts[:, trend:].sum(axis=1), cycle, regression, irregular)
-
-    def forecast(self, horizon: int, regressors: FloatArray | None = None) -> Forecast:
-        """The next observations, given the regressors' next values (horizon, k)."""
-        y = np.concatenate([self.y, np.full(horizon, np.nan)])
-        future = np.empty((horizon, 0)) if regressors is None else regressors
-        used = np.concatenate([self.used, np.zeros(horizon, bool)])
-        longer = evaluate(
-            self.model, self.parameters, y, np.vstack([self.regressors, future]), used
+        form, data, matrices = self._form, self.data, self._run.matrices
+        m = len(form.stationary)
+        u = self.smoothing_errors * self.deviation**2
+        r = widened(form.loading[::-1, :m] * u[::-1, None])
+        accumulate_states(matrices.forward.change, r)
+        r = r[::-1, :m] * data.weights.state[:, None]
+        states = widened(r * matrices.disturbance.diagonal())
+        states[0, :m] = self._stationary_variance() @ r[0]
+        accumulate_states(matrices.backward.change, states)
+        moves = form.loading[:, :m] * states[:, :m]
+        regression = np.nan_to_num(data.regressors) @ self.coefficients
+        irregular = self._vector[0] * data.weights.observation * u
+        irregular *= form.names[0] == "irregular variance"
+        rest = data.y - self._scaling.centre - regression - irregular - moves.sum(axis=1)
+        norms = np.abs(form.responses).max(axis=0)
+        starts = np.linalg.lstsq(form.responses[self.used] / norms, rest[self.used], 1e-11)[0]
+        fixed = form.responses * (starts / norms)
+        level, seasonal, cycle = (
+            moves @ (form.state_parts == part) + fixed @ (form.response_parts == part)
+            for part in ("level", "seasonal", "cycle")
         )
-        error, variance = np.full((2, len(y)), np.nan)
-        system = longer._system
-        deletion_errors(system, longer._sweep, new_smoothed(system), longer._point, error, variance)
-        mean = longer._scaling.centre - longer._scaling.spread * error[len(self.y) :]
-        return Forecast(mean, variance[len(self.y) :] * longer._deviation**2)
+        trend = np.flatnonzero(form.state_parts == "level")
+        drift = fixed[:, form.response_parts == "level"].sum(axis=1)
+        slope = states[:, trend[1:]].sum(axis=1) + drift[1] - drift[0]
+        return Components(level + self._scaling.centre, seasonal, cycle, regression, slope)
+
+    def forecast(
+        self, horizon: int, regressors: FloatArray | None = None, weights: Weights | None = None
+    ) -> Forecast:
+        """The next observations, given the regressors' next values (horizon, k).
+
+        `weights` are those of the past and the future; by default the last ones carry on.
+        """
+        count, centre = len(self.data), self._scaling.centre
+        future = np.empty((horizon, 0)) if regressors is None else regressors
+        longer = Observations(
+            np.append(self.data.y, np.full(horizon, centre)),
+            np.vstack([self.data.regressors, future]),
+            np.append(self.used, np.zeros(horizon, bool)),
+            weights or self.data.weights[np.minimum(np.arange(count + horizon), count - 1)],
+        )
+        error, variance = self.refitted(longer).deletion_errors
+        return Forecast(centre - error[count:], variance[count:])
+
+    def _errors(self, error: FloatArray, variance: FloatArray) -> Errors:
+        error = np.where(self.data.present, error * self._scaling.spread, np.nan)
+        return Errors(error, np.where(variance > 0, variance, np.nan) * self.deviation**2)
+
+    def _stationary_variance(self) -> FloatArray:
+        """The first P, but for what the unknown starting values absorb."""
+        matrices, own = self._run.matrices, np.flatnonzero(self._form.stationary)
+        variance = np.zeros((self.gains.states,) * 2)
+        transition = matrices.forward.change[np.ix_(own, own)] + np.eye(len(own))
+        equations = np.eye(len(own) ** 2) - np.kron(transition, transition)
+        solved = np.linalg.solve(equations, matrices.disturbance[np.ix_(own, own)].ravel())
+        variance[np.ix_(own, own)] = solved.reshape(len(own), len(own))
+        return variance
 
     @property
-    def _deviation(self) -> float:
-        return self._scaling.spread * math.sqrt(self._scale)
-
-    @cached_property
-    def _pivots(self) -> BoolArray:
-        return self._sweep.triangle.diagonal()[: self._system.layout.regressors] > 0
+    def _form(self) -> Structure:
+        return structure(self.model, len(self.data))
 
     @property
     def _given(self) -> slice:
-        return slice(len(self._pivots) - self.regressors.shape[1], None)
+        k = self._system.regressors
+        return slice(k - self.data.regressors.shape[1], k)
 
     @cached_property
     def _orthonormal(self) -> FloatArray:
-        return self._sweep.errors[:, np.flatnonzero(self._pivots)]
+        run = self._run
+        return run.errors @ run.rotation[:-1][run.identified].T
 
-    @cached_property
-    def _inverse_triangle(self) -> FloatArray:
-        """The caller's rows of the inverse of R."""
-        count = len(self._pivots)
-        triangle = self._sweep.triangle[:count, :count] + np.diag(~self._pivots)
-        inverse = np.linalg.inv(triangle) * self._pivots
-        return inverse[self._given] / self._scaling.regressors[:, None]
-
-    @cached_property
-    def _smoothed(self) -> Smoothed:
-        smoothed = new_smoothed(self._system)
-        smooth(self._system, self._sweep, smoothed, self._point)
-        return smoothed
-
-    def _smooth_columns(self, work: FloatArray) -> FloatArray:
-        forms = np.empty((LANES, work.shape[1]))
-        smoothing_errors(self._system, self._sweep, self._point, work, forms)
-        work[~self.used] = 0
-        return work
-
-    def _innovations(self, columns: FloatArray, project: bool) -> FloatArray:
-        work = _in_lanes(columns.reshape(len(self.y), -1))
-        work[~self.used] = 0
-        innovate(self._system, self._sweep, self._point, work)
-        if project and self._orthonormal.size:
-            work -= self._orthonormal @ ((self._orthonormal.T * self._sweep.precision) @ work)
-        return work
+    def _smoothed(self, errors: FloatArray) -> FloatArray:
+        work = widened(errors)
+        smooth_columns(self.gains, work, zeros(2 * self.gains.states, work.shape[1]))
+        return work[:, : errors.shape[1]] * self.used[:, None]
 
 
 def fit(
-    model: Model,
-    y: FloatArray,
-    regressors: FloatArray | None = None,
-    in_subset: BoolArray | None = None,
-    *,
-    start: FloatArray | None = None,
-    thorough: bool = False,
+    model: Model, data: Observations, start: Parameters | None = None, thorough: bool = False
 ) -> Fit:
     """Maximise the likelihood from several starts, from the one given, or (thorough) from all."""
-    y, regressors, used = checked(y, regressors, in_subset)
-    system, scaling = build_system(model, y, regressors)
-    bounds = region(model, len(y))
-    points = list(bounds.starts.copy()) if start is None or thorough else []
+    system, scaling = build_system(model, data)
+    form = structure(model, len(data))
+    vectors = list(form.starts.copy()) if start is None or thorough else []
     if start is not None:
-        point = to_point(model, start, math.sqrt(max(start[: model.variances])))
-        points.insert(0, np.clip(point, bounds.lower, bounds.upper))
-    sweep, climber = new_sweep(system), new_climber(system, bounds)
-    plan_sweep(system, sweep, used, used, False)
-    best, height = points[0], -np.inf
-    for point in points if len(points) > 1 else []:
-        reached = climb(system, sweep, climber, point, _ROUGH_TOLERANCE, height)
-        if reached > height:
-            best, height = point, reached
-    climb(system, sweep, climber, best, _TOLERANCE, -np.inf)
-    return _filtered(model, y, regressors, used, system, scaling, best, rescale=True)
+        vectors.insert(0, form.vector(start))
+    run, work = new_filtered(system), new_scoring(len(data), form.lower, form.upper)
+    choose_units(system, run, vectors[0], data.used, data.used)
+    work.best[:], highest = vectors[0], -np.inf
+    for vector in vectors:
+        highest = maximise(system, run, work, vector, _TOLERANCE, highest)
+    return _filtered(model, data, system, scaling, run, work.best, rescale=True)
 
 
 def evaluate(
-    model: Model,
-    parameters: FloatArray,
-    y: FloatArray,
-    regressors: FloatArray | None = None,
-    in_subset: BoolArray | None = None,
-    *,
-    rescale: bool = False,
+    model: Model, parameters: Parameters, data: Observations, rescale: bool = False
 ) -> Fit:
     """Fit with the parameters held, or (rescale) with only the variances' ratios held."""
-    y, regressors, used = checked(y, regressors, in_subset)
-    system, scaling = build_system(model, y, regressors)
-    point = to_point(model, parameters, scaling.spread)
-    return _filtered(model, y, regressors, used, system, scaling, point, rescale)
+    system, scaling = build_system(model, data)
+    vector = structure(model, len(data)).vector(parameters, scaling.spread)
+    return _filtered(model, data, system, scaling, new_filtered(system), vector, rescale)
 
 
-def checked(
-    y: FloatArray, regressors: FloatArray | None, in_subset: BoolArray | None
-) -> tuple[FloatArray, FloatArray, BoolArray]:
-    """The data as arrays, and the units to use: those of the subset with no value missing."""
-    y = np.asarray(y, float)
-    used = np.isfinite(y) if in_subset is None else np.isfinite(y) & in_subset
-    if regressors is None or not np.size(regressors):
-        return y, np.empty((len(y), 0)), used
-    regressors = np.asarray(regressors, float).reshape(len(y), -1)
-    return y, regressors, used & np.isfinite(regressors).all(axis=1)
+def any_parameters(model: Model, share: float) -> dict[str, float]:
+    """For questions that the values do not affect: each variance a share of the first."""
+    form = structure(model, 100)
+    values = form.starts[0].copy()
+    values[: form.variances], values[0] = share, 1.0
+    return dict(zip(form.names, values.tolist(), strict=True))
 
 
 def _filtered(
     model: Model,
-    y: FloatArray,
-    regressors: FloatArray,
-    used: BoolArray,
+    data: Observations,
     system: System,
     scaling: Scaling,
-    point: FloatArray,
+    run: Filtered,
+    vector: FloatArray,
     rescale: bool,
 ) -> Fit:
-    sweep = new_sweep(system)
-    plan_sweep(system, sweep, np.ones(len(y), bool), used, False)
-    likelihood = run_filter(system, sweep, point)
+    choose_units(system, run, vector, data.used, data.present)
+    likelihood = run_filter(system, run, vector)
     if likelihood.degrees < 1:
         raise InputError(
-            f"{used.sum()} observations are too few to fit this model. "
+            f"{data.used.sum()} observations are too few to fit this model. "
             "Use a longer series or fewer components."
         )
     scale = likelihood.scale if rescale else 1.0
-    return Fit(model, y, regressors, system, scaling, point, sweep, likelihood, scale)
-
-
-def _in_lanes(columns: FloatArray) -> FloatArray:
-    work = np.zeros((len(columns), padded(columns.shape[1])))
-    work[:, : columns.shape[1]] = columns
-    return work
-
-
-def _shaped_like(columns: FloatArray, work: FloatArray) -> FloatArray:
-    return np.ascontiguousarray(work[:, 0] if columns.ndim == 1 else work[:, : columns.shape[1]])
+    return Fit(model, data, system, scaling, vector, run, likelihood, scale)

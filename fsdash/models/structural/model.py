@@ -1,109 +1,81 @@
-"""Which components a structural time series model has (Harvey 1989)."""
+"""A structural time series model: a sum of components."""
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from typing import TypeVar
 
-import numpy as np
+from fsdash.models.structural.components import Component, Irregular, Season, Trend
 
-from fsdash.arrays import FloatArray
-from fsdash.errors import InputError
-
-LONGEST_FULL_PERIOD = 24
-LIMITED_HARMONICS = 8
-MOST_SEASONS = 2
-
-
-@dataclass(frozen=True)
-class Season:
-    """A trigonometric seasonal. By default a short period has every harmonic, a long one eight."""
-
-    period: float
-    harmonics: int | None = None
-
-    def __post_init__(self) -> None:
-        if not 2 <= self.period < math.inf:
-            raise InputError(
-                f"A seasonal period of {self.period:g} is not possible. Use 2 or more."
-            )
-        if self.harmonics is not None and self.harmonics < 1:
-            raise InputError("A season needs at least one harmonic.")
-
-    @cached_property
-    def orders(self) -> range:
-        """Harmonic j repeats j times in a period."""
-        most = int(self.period // 2)
-        default = most if self.period <= LONGEST_FULL_PERIOD else LIMITED_HARMONICS
-        return range(1, min(self.harmonics or default, most) + 1)
-
-    def waves(self, order: int, length: int) -> list[FloatArray]:
-        """A harmonic's cosine and sine over so many units. The fastest possible has no sine."""
-        angle = 2 * np.pi * (order * np.arange(length) % self.period) / self.period
-        return [np.cos(angle)] if 2 * order == self.period else [np.cos(angle), np.sin(angle)]
-
-    @cached_property
-    def complete(self) -> bool:
-        """Whether it can take any shape that repeats."""
-        return self.period % 1 == 0 and len(self.orders) == self.period // 2
+C = TypeVar("C", bound=Component)
+Parameters = Mapping[str, float]
 
 
 @dataclass(frozen=True)
 class Model:
-    """A random-walk level and an irregular, with these components added."""
+    components: tuple[Component, ...]
 
-    slope: bool = True
-    seasons: tuple[Season, ...] = ()
-    cycle: bool = False
+    @classmethod
+    def basic(cls, *periods: float, slope: bool = True) -> "Model":
+        """Harvey's basic structural model, with these seasons."""
+        trend = Trend(slope="random" if slope else "none")
+        return cls((Irregular(), trend)).with_seasons(map(Season, periods))
 
-    def __post_init__(self) -> None:
-        if len(self.seasons) > MOST_SEASONS:
-            raise InputError(f"A model can have at most {MOST_SEASONS} seasonal periods.")
-        if not all(self.harmonics):
-            raise InputError("The second seasonal period adds nothing to the first. Drop it.")
+    def find(self, kind: type[C]) -> list[C]:
+        return [each for each in self.components if isinstance(each, kind)]
+
+    def plus(self, *components: Component) -> "Model":
+        return Model((*self.components, *components))
+
+    def without(self, kind: type[Component]) -> "Model":
+        return Model(tuple(each for each in self.components if not isinstance(each, kind)))
+
+    def with_trend(self, trend: Trend) -> "Model":
+        return Model(tuple(trend if isinstance(each, Trend) else each for each in self.components))
+
+    def with_seasons(self, seasons: Iterable[Season]) -> "Model":
+        """These in place of any that it has, after the trend."""
+        placed: list[Season] = []
+        for season in seasons:
+            placed.append(replace(season, earlier=tuple(each.period for each in placed)))
+        rest = self.without(Season).components
+        after = rest.index(self.trend) + 1
+        return Model((*rest[:after], *placed, *rest[after:]))
 
     @cached_property
-    def harmonics(self) -> list[list[int]]:
-        """Each season's orders, without the frequencies that an earlier season has."""
-        seen: set[float] = set()
-        kept = []
-        for season in self.seasons:
-            frequencies = {j: round(j / season.period, 12) for j in season.orders}
-            kept.append([j for j, frequency in frequencies.items() if frequency not in seen])
-            seen.update(frequencies.values())
-        return kept
+    def trend(self) -> Trend:
+        return self.find(Trend)[0]
+
+    @cached_property
+    def seasons(self) -> list[Season]:
+        return self.find(Season)
+
+    @property
+    def has_slope(self) -> bool:
+        return self.trend.slope != "none"
 
     @cached_property
     def parameter_names(self) -> tuple[str, ...]:
-        names = ["irregular variance", "level variance"]
-        names += ["slope variance"] * self.slope
-        names += ["seasonal variance", "second seasonal variance"][: len(self.seasons)]
-        names += ["cycle variance", "cycle damping", "cycle period"] * self.cycle
-        return tuple(names)
+        return tuple(each.name for part in self.components for each in part.parameters(1))
 
-    @cached_property
-    def variances(self) -> int:
-        """How many of the parameters, from the first, are variances."""
-        return 2 + self.slope + len(self.seasons) + self.cycle
-
-    @cached_property
+    @property
     def diffuse(self) -> int:
         """d, the number of states whose starting value is unknown."""
-        seasonal = sum(
-            1 if 2 * j == season.period else 2
-            for season, orders in zip(self.seasons, self.harmonics, strict=True)
-            for j in orders
-        )
-        return 1 + self.slope + seasonal
+        return sum(map(_unknown_starts, self.components))
 
     @cached_property
     def longest_period(self) -> int:
         return math.ceil(max((season.period for season in self.seasons), default=1))
 
-    def any_parameters(self, share: float) -> FloatArray:
-        """For questions that the values do not affect: each variance a share of the irregular's."""
-        return np.array([1.0] + [share] * (self.variances - 1) + [0.9, 10.0] * self.cycle)
-
     def minimum_length(self, regressors: int = 0) -> int:
         """The fewest observations for a search: every season twice, and some to spare."""
         unknowns = self.diffuse + regressors + len(self.parameter_names)
-        return max(unknowns + 5, 2 * self.longest_period)
+        twice = max((math.floor(season.period) * 2 for season in self.seasons), default=0)
+        return max(unknowns + 5, twice)
+
+
+@lru_cache(maxsize=256)
+def _unknown_starts(component: Component) -> int:
+    block = component.block(1)
+    return len(block.disturbance) - len(block.stationary)

@@ -13,7 +13,10 @@ _GUIDE = 3
 def draw(scene: Scene) -> Drawing:
     residuals = scene.views["components"]["auxiliary"]
     names = [
-        name for name in _TITLES if name != "slope" or scene.result.options["trend"] == "slope"
+        name
+        for name in _TITLES
+        if name != "slope"
+        or scene.result.options["trend"] not in ("level", "constant", "random walk")
     ]
     unmarked = np.zeros(len(scene.x), bool)
     plots = {f"{_TITLES[name]}, t value": (residuals[name], unmarked) for name in names}

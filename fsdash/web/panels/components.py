@@ -8,7 +8,7 @@ _TITLES = {
     "cleaned": "Cleaned of events, over the data",
     "seasonal": "Seasonal",
     "adjusted": "Seasonally adjusted",
-    "cycle": "Cycle",
+    "cycle": "Cycle or autoregression",
     "regression": "Predictors and calendar",
 }
 _OVER_DATA = ("trend", "cleaned")
@@ -25,7 +25,7 @@ def draw(scene: Scene) -> Drawing:
     traces, layers = [], []
     for name, axes in zip(names, subplots, strict=True):
         if name in _OVER_DATA:
-            observed = line(x, scene.result.extras["observed"], color=MUTED, width=0.8)
+            observed = line(x, scene.curves.observed, color=MUTED, width=0.8)
             traces += on(axes, observed | {"opacity": 0.6})
         color = DATA if name == "adjusted" else FIT
         traces += on(axes, line(x, view[name], color=color, width=1.8 if name == "trend" else 1.2))

@@ -8,7 +8,7 @@ from fsdash.web.panel import Panel, Scene
 
 def draw(scene: Scene) -> Drawing:
     result, x = scene.views["saturation"], scene.x
-    observed, trend = result.extras["observed"], result.extras["with_effects"]
+    observed, trend = scene.curves.observed, result.extras["with_effects"]
     kept = np.asarray(result.outliers, np.int64)
     traces = [
         line(x, observed, "Data", DATA, width=0.7) | {"opacity": 0.45},

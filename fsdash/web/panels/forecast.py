@@ -12,13 +12,16 @@ _HORIZONS_SHOWN = 3  # of the past
 def draw(scene: Scene) -> Drawing:
     forecast = scene.views["components"]["forecast"]
     if forecast is None:
-        return Drawing(text="A forecast would need the predictors' future values.")
-    median, count = forecast["median"], len(scene.x)
+        return Drawing(
+            text="A forecast needs the predictors' future values. "
+            "Add them to the file as rows with no value for the series."
+        )
+    median, count = forecast["median"], forecast["first"] - 1
     ahead = np.arange(count + 1, count + len(median) + 1)
     if forecast["dates"] is not None:
         ahead = np.array(forecast["dates"], "datetime64[s]")
     units = np.arange(max(count - _HORIZONS_SHOWN * len(median), 0), count) + 1
-    x, observed = scene.x[units - 1], scene.result.extras["observed"][units - 1]
+    x, observed = scene.x[units - 1], scene.curves.observed[units - 1]
     traces = [
         *band(ahead, forecast["low_95"], forecast["high_95"], "80% and 95%"),
         *band(ahead, forecast["low_80"], forecast["high_80"]),

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fsdash.models.calendar import MONTHS
+from fsdash.models.calendar.months import MONTHS
 from fsdash.web.drawing import Action, Drawing, Table
 from fsdash.web.panel import Panel, Scene
 from fsdash.wording import listing
@@ -21,7 +21,8 @@ _LABELS = {
 
 
 def draw(scene: Scene) -> Drawing:
-    options, evidence = scene.result.options, scene.result.extras["evidence"]
+    assert scene.result.evidence is not None
+    options, evidence = scene.result.options, scene.result.evidence.reasons
     rows = [
         [
             label,
@@ -31,7 +32,7 @@ def draw(scene: Scene) -> Drawing:
         for name, label in _LABELS.items()
     ]
     actions = _alternatives(scene)
-    if evidence.keys() != _LABELS.keys():
+    if _LABELS.keys() - evidence.keys():
         actions.append(Action("Choose all from the data", dict.fromkeys([*_LABELS, "period"])))
     return Drawing(tables=[Table(["", "In use", "Why"], rows)], actions=actions)
 
@@ -46,7 +47,7 @@ def _in_words(name: str, options: dict[str, Any]) -> str:
     if name == "transform":
         return {"none": "own units", "log": "logs"}.get(value) or f"power {value:g}"
     if name == "trend":
-        return "level and slope" if value == "slope" else "level only"
+        return {"slope": "level and slope", "level": "level only"}.get(value, value)
     if name == "seasonal" and value:
         return "period " + listing([f"{period:.4g}" for period in np.atleast_1d(options["period"])])
     return "yes" if value else "none"
@@ -56,9 +57,9 @@ def _alternatives(scene: Scene) -> list[Action]:
     options, actions = scene.result.options, []
     if options["transform"] != "none":
         actions.append(Action("Use own units", {"transform": "none"}))
-    elif np.nanmin(scene.result.extras["observed"]) > 0:
+    elif np.nanmin(scene.curves.observed) > 0:
         actions.append(Action("Use logs", {"transform": "log"}))
-    has_slope = options["trend"] == "slope"
+    has_slope = options["trend"] not in ("level", "constant", "random walk")
     actions.append(_switch("slope", has_slope, trend="level" if has_slope else "slope"))
     if options["period"] != 1:
         actions.append(_switch("season", options["seasonal"], seasonal=not options["seasonal"]))

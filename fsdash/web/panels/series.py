@@ -24,8 +24,7 @@ class Events(Boxes):
 
 def draw(scene: Scene) -> Drawing:
     result, x = scene.result, scene.x
-    observed = result.extras["observed"]
-    fitted, level = result.extras.get("fitted"), result.extras.get("level")
+    observed, fitted, level = scene.curves.observed, scene.curves.fitted, scene.curves.level
     traces = [line(x, observed, "" if fitted is None else "Data", DATA, width=1.1)]
     if fitted is not None and (level is None or not np.allclose(fitted, level, atol=0)):
         traces.insert(0, line(x, fitted, "Fit", FIT, width=1.6) | {"opacity": 0.55})

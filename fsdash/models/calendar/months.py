@@ -42,3 +42,12 @@ def _easter_share(months: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> F
     overlap = np.minimum(ends, sundays) - np.maximum(starts, sundays - _EASTER_DAYS)
     mean = np.array([_MEAN_EASTER_SHARE.get(month, 0.0) for month in range(1, 13)])
     return np.maximum(overlap.astype(np.int64), 0) / _EASTER_DAYS - mean[month_of_year]
+
+
+def days_by_period(
+    dates: np.ndarray, first: pd.Timestamp, count: int, frequency: str
+) -> FloatArray:
+    """How many of these days fall in each of `count` periods, from the one at `first`."""
+    months = (dates.astype("datetime64[M]") - np.datetime64(first.date(), "M")).astype(np.int64)
+    periods = months // MONTHS[frequency]
+    return np.bincount(periods[(periods >= 0) & (periods < count)], minlength=count).astype(float)

@@ -6,37 +6,28 @@ multiplicity, so that kinds compete on equal terms.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from functools import cached_property
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from fsdash.arrays import FloatArray, IntArray
-from fsdash.models.structural.fitted import Fit
-from fsdash.models.structural.shocks import (
-    LONGEST_SCANNED_PATCH,
-    Shock,
-    multiplicity,
-    on_one_degree,
-    signature,
-    temporary,
-)
-from fsdash.models.structural.shocks_information import (
-    information,
-    project,
-    shapes,
-    strongest,
-    strongest_break,
-)
+from fsdash.arrays import FloatArray
+from fsdash.models.events.kind import Kind, Shock
+from fsdash.models.events.kinds import ADDITIVE, LEVEL_SHIFT, PATCH, RAMP, TRANSITORY, temporary
+from fsdash.models.events.problem import Problem
+from fsdash.models.events.scanners import SPANNED, scanners
+from fsdash.models.events.significance import on_one_degree
+from fsdash.models.structural import Parameters
 
-_SPANNED = 1e-7  # a shock with less than this share of its information left adds nothing new
 _BETTER = 1e-3  # the least gain in merit that is worth a change
+_NEAR = 2  # edges this close may belong to one event
+_PER_COLUMN = 3.0  # what a further column must earn, between Akaike's 2 and Schwarz's log n
 
 
 class Candidate(NamedTuple):
     merit: float
-    chi_square: float
     shock: Shock
 
 
@@ -50,28 +41,34 @@ class Estimate(NamedTuple):
             return float(self.coefficients[0] ** 2 / self.covariance[0, 0])
         return float(self.coefficients @ np.linalg.solve(self.covariance, self.coefficients))
 
+    @property
+    def signed_error(self) -> float:
+        """The standard error of the largest coefficient, with its sign."""
+        largest = np.abs(self.coefficients).argmax()
+        return math.copysign(
+            math.sqrt(self.covariance[largest, largest]), self.coefficients[largest]
+        )
+
 
 class Scan:
     """The shocks in the model, their joint estimates, and the statistics of all the others."""
 
-    def __init__(self, fitted: Fit, shocks: Iterable[Shock] = ()) -> None:
-        """`fitted` has none of the shocks. One that the earlier ones span is left out."""
-        self._fit, self._count = fitted, len(fitted.y)
-        self._observations = int(fitted.used.sum())
-        self._shapes = shapes(max(min(LONGEST_SCANNED_PATCH, self._observations // 3), 2))
-        self._known = information(fitted, self._shapes[-1][1])
-        self._noise = _SPANNED * max(
-            self._known.table[self._shapes.index(("additive", 1))].max(), 0
-        )
-        self._least, self._least_break = self._admissible()
-        self._penalties = np.array([self._penalty(*shape) for shape in self._shapes])
-        self._errors = fitted.smoothing_errors()
+    def __init__(
+        self, problem: Problem, parameters: Parameters, shocks: Iterable[Shock] = ()
+    ) -> None:
+        """The imposed shocks come first. One that the earlier ones span is left out."""
+        problem.heartbeat()
+        self.problem, self._fit = problem, problem.held((), parameters)
+        diagonal = self._fit.couplings[0] / self._fit.deviation**2
+        self._rounding = SPANNED * float(diagonal.max())
+        self._scanners = scanners(self._fit, problem.frame, self._rounding)
+        self._errors = self._fit.smoothing_errors
         # Column j of the shocks' signatures X has slot j; a free slot is all zeros.
         self._slots: dict[Shock, list[int]] = {}
-        self._products = np.zeros((0, self._count))  # (MX)'
+        self._products = np.zeros((0, len(problem.data)))  # (MX)'
         self._scores = np.zeros(0)  # X'My
         self._inverse = np.zeros((0, 0))  # of X'MX
-        for shock in shocks:
+        for shock in dict.fromkeys([*problem.imposed, *shocks]):
             self.add(shock)
 
     @property
@@ -89,18 +86,22 @@ class Scan:
 
     def merit(self, shock: Shock) -> float:
         """Of a shock in the model, given the others."""
-        chi_square = on_one_degree(self.estimate(shock).chi_square, len(self._slots[shock]))
-        return chi_square - self._penalty(shock.kind, shock.length)
+        return self._merit(shock, self.estimate(shock))
+
+    def false_alarms(self, shock: Shock, degrees: int) -> float:
+        """Its p-value times its multiplicity."""
+        found = self.estimate(shock)
+        spread = self._spread(shock, found)
+        p_value = self.problem.p_value(
+            shock, found.chi_square, len(found.coefficients), degrees, spread
+        )
+        return p_value * self.problem.multiplicity(shock)
 
     def add(self, shock: Shock) -> bool:
         """False if the shock cannot be told from what is in the model already."""
-        columns = signature(shock, self._fit.model, self._count)
-        products = self._fit.precision(columns)
-        own, cross = columns.T @ products, self._products @ columns
-        explained = self._inverse @ cross
-        left = own - cross.T @ explained
-        if not left.size or np.linalg.eigvalsh(left)[0] <= self._noise + _SPANNED * own.max():
+        if (found := self._beside(shock)) is None:
             return False
+        columns, products, explained, left = found
         slots = self._free_slots(columns.shape[1])
         weights = np.zeros((len(self._scores), len(slots)))
         weights[: len(explained)] = -explained
@@ -119,22 +120,17 @@ class Scan:
 
     def candidates(self) -> list[Candidate]:
         """The best shock of each kind outside the model, the best of all first."""
-        errors = self._current_errors()
-        chi_squares, starts = strongest(self._known, self._least, errors)
-        merits = chi_squares - self._penalties
-        best: dict[str, Candidate] = {}
-        for row in np.argsort(-merits, kind="stable"):
-            kind, length = self._shapes[row]
-            if kind not in best and chi_squares[row] > 0:
-                shock = Shock(kind, int(starts[row]), length)
-                best[kind] = Candidate(merits[row], chi_squares[row], shock)
-        _, breaks, waves, _ = self._known
-        chi_square, start = strongest_break(breaks, waves, self._least_break, errors)
-        if chi_square > 0:
-            chi_square = on_one_degree(chi_square, waves.shape[1])
-            merit = chi_square - self._penalty("seasonal_break", 1)
-            best["seasonal_break"] = Candidate(merit, chi_square, Shock("seasonal_break", start))
-        return sorted(best.values(), reverse=True)
+        errors = self._errors - (self._inverse @ self._scores) @ self._products
+        best: dict[Kind, Candidate] = {}
+        for scanner in self._scanners:
+            for shock, chi_square, columns in scanner.strongest(errors):
+                merit = on_one_degree(chi_square, columns) - self.problem.penalty(shock)
+                if shock.kind not in best or merit > best[shock.kind].merit:
+                    best[shock.kind] = Candidate(merit, shock)
+        found = list(best.values())
+        if self.problem.tails is not None:
+            found = [self._reassessed(each, errors) if each.merit > 0 else each for each in found]
+        return sorted(found, reverse=True)
 
     def grow(self, least_merit: float, most_columns: int) -> None:
         """Add the best shock for as long as there is a good one."""
@@ -143,28 +139,28 @@ class Scan:
             if not any(self.add(shock) for shock in good):
                 return
 
-    def prune(self, least_merit: float, kept: Iterable[Shock]) -> None:
+    def prune(self, least_merit: float) -> None:
         """Remove the weakest shock for as long as it is weak."""
-        while free := self._slots.keys() - set(kept):
+        while free := self._free():
             merit, shock = min((self.merit(shock), shock) for shock in free)
             if merit > least_merit:
                 return
             self.remove(shock)
 
-    def revise(self, least_merit: float, kept: Iterable[Shock]) -> None:
+    def revise(self, least_merit: float) -> None:
         """Give each shock, then each pair of neighbours, the kinds and dates that fit best."""
-        for shock in [shock for shock in self.shocks if shock not in kept]:
+        for shock in self._free():
             merit = self.merit(shock)
             self.remove(shock)
             better = (each.shock for each in self.candidates() if each.merit > merit + _BETTER)
             if not any(self.add(rival) for rival in better):
                 self.add(shock)
         tried: set[tuple[Shock, Shock]] = set()
-        while pairs := [pair for pair in self._neighbours(kept) if pair not in tried]:
+        while pairs := [pair for pair in self._neighbours() if pair not in tried]:
             tried.add(pairs[0])
             self._redescribe(pairs[0], least_merit)
 
-    def reconsider(self, group: list[Shock], least_merit: float) -> None:
+    def reconsider(self, group: Collection[Shock], least_merit: float) -> None:
         """Take a group out and start afresh, if that tells the same story more simply."""
         before, shocks, columns = self._total(least_merit), self.shocks, self.columns
         for shock in group:
@@ -176,41 +172,78 @@ class Scan:
             for shock in [shock for shock in shocks if shock not in self._slots]:
                 self.add(shock)
 
+    def _free(self) -> list[Shock]:
+        return [shock for shock in self.shocks if shock not in self.problem.imposed]
+
+    @cached_property
+    def _deviations(self) -> FloatArray:
+        """Of the prediction errors."""
+        return np.sqrt(np.nan_to_num(self._fit.innovations().variance, nan=self._fit.pesd**2))
+
+    def _spread(self, shock: Shock, found: Estimate) -> float:
+        if self.problem.tails is None:
+            return 1.0
+        return found.signed_error / self._deviations[shock.start]
+
+    def _merit(self, shock: Shock, found: Estimate) -> float:
+        square = self.problem.normal_square(
+            shock, found.chi_square, len(found.coefficients), self._spread(shock, found)
+        )
+        return square - self.problem.penalty(shock)
+
+    def _reassessed(self, candidate: Candidate, errors: FloatArray) -> Candidate:
+        """Under the noise's own tails."""
+        if (found := self._beside(candidate.shock)) is None:
+            return candidate
+        covariance = np.linalg.inv(found[3]).astype(float)
+        estimate = Estimate(covariance @ (errors @ found[0]), covariance)
+        return candidate._replace(merit=self._merit(candidate.shock, estimate))
+
+    def _beside(self, shock: Shock) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray] | None:
+        """X, MX, X's regression on the shocks in the model, and the information that is left."""
+        columns = self.problem.signature(shock)
+        if not columns.shape[1]:
+            return None
+        products = self._fit.precision(columns)
+        own, cross = columns.T @ products, self._products @ columns
+        explained = self._inverse @ cross
+        left = own - cross.T @ explained
+        least = left[0, 0] if len(left) == 1 else np.linalg.eigvalsh(left)[0]
+        spanned = least <= self._rounding + SPANNED * own.max()
+        return None if spanned else (columns, products, explained, left)
+
     def _total(self, least_merit: float) -> float:
         """The chi-square of all the shocks together, less what each must earn."""
         costs = [
-            self._penalty(shock.kind, shock.length) + least_merit + 3 * (len(slots) - 1)
+            self.problem.penalty(shock) + least_merit + _PER_COLUMN * (len(slots) - 1)
             for shock, slots in self._slots.items()
         ]
         return float(self._scores @ self._inverse @ self._scores) - sum(costs)
 
-    def _neighbours(self, kept: Iterable[Shock]) -> list[tuple[Shock, Shock]]:
+    def _neighbours(self) -> list[tuple[Shock, Shock]]:
         """Pairs that touch, and level shifts that may be the two ends of a patch."""
-        shocks = [s for s in self.shocks if s not in kept and s.kind != "seasonal_break"]
+        shocks = [shock for shock in self._free() if len(self._slots[shock]) == 1]
         close = [
             (first, second)
             for first, second in combinations(shocks, 2)
-            if second.start - first.edges[-1] <= 2
-            and min(abs(a - b) for a in first.edges for b in second.edges) <= 2
+            if second.start - first.edges[-1] <= _NEAR
+            and min(abs(a - b) for a in first.edges for b in second.edges) <= _NEAR
         ]
-        return close + list(pairwise(shock for shock in shocks if shock.kind == "level_shift"))
+        return close + list(pairwise(shock for shock in shocks if shock.kind is LEVEL_SHIFT))
 
     def _redescribe(self, pair: tuple[Shock, Shock], least_merit: float) -> None:
         """Replace two shocks by the best one or two that begin and end where they do."""
-        pool = list(
-            dict.fromkeys([*pair, *self._between(sorted({*pair[0].edges, *pair[1].edges}))])
-        )
-        columns = np.hstack([signature(shock, self._fit.model, self._count) for shock in pool])
+        edges = sorted({*pair[0].edges, *pair[1].edges})
+        pool = list(dict.fromkeys([*pair, *self._between(edges, pair)]))
+        columns = np.hstack([self.problem.signature(shock) for shock in pool])
         own, cross = columns.T @ self._fit.precision(columns), self._products @ columns
         slots = [self._slots[shock][0] for shock in pair]
         weights = self._inverse[:, slots]
         explained = (self._inverse - weights @ np.linalg.solve(weights[slots], weights.T)) @ cross
-        gram, scores = (
-            own - cross.T @ explained,
-            columns.T @ self._errors - self._scores @ explained,
-        )
-        new = gram.diagonal() > self._noise + _SPANNED * own.diagonal()
-        costs = np.array([self._penalty(shock.kind, shock.length) for shock in pool]) + least_merit
+        gram = own - cross.T @ explained
+        scores = columns.T @ self._errors - self._scores @ explained
+        new = gram.diagonal() > self._rounding + SPANNED * own.diagonal()
+        costs = np.array([self.problem.penalty(shock) for shock in pool]) + least_merit
         merits = _pair_merits(gram, scores, np.where(new, costs, np.inf))
         # Rounding grows with the statistics, and must not decide between equal fits.
         rounding = 1e-11 * abs(merits[0, 1]) if np.isfinite(merits[0, 1]) else 0.0
@@ -222,65 +255,50 @@ class Scan:
             for index in dict.fromkeys(best):
                 self.add(pool[index])
 
-    def _between(self, edges: list[int]) -> list[Shock]:
+    def _between(self, edges: list[int], pair: tuple[Shock, Shock]) -> list[Shock]:
         """The shocks that can begin or end at these indices, moved out of any gap."""
         used = np.flatnonzero(self._fit.used)
         places = sorted({int(place) for place in np.searchsorted(used, edges)})
         starts = [int(used[place]) for place in places if place < len(used)]
         ends = [int(used[place - 1]) for place in places if place > 0]
+        inner = [(a, b) for a in starts for b in {*ends, *starts} if used[0] < a < b < used[-1]]
+        size = min(abs(self.estimate(shock).coefficients[0]) for shock in pair)
         return [
-            *(Shock(kind, start) for start in starts for kind in ("level_shift", "transitory")),
-            *(Shock("additive", index) for index in starts + ends),
-            *(temporary(a, b - a + 1) for a in starts for b in ends if used[0] < a < b < used[-1]),
+            *(Shock(kind, start) for start in starts for kind in (LEVEL_SHIFT, TRANSITORY)),
+            *(Shock(ADDITIVE, index) for index in starts + ends),
+            *(Shock(RAMP, a, b - a + 1) for a, b in inner if b - a + 1 in RAMP.lengths),
+            *(
+                temporary(a, b - a + 1)
+                for a, b in inner
+                if b in ends and self._returns(b - a + 1, size)
+            ),
         ]
 
-    def _current_errors(self) -> FloatArray:
-        return self._errors - (self._inverse @ self._scores) @ self._products
+    def _returns(self, length: int, size: float) -> bool:
+        """Whether a return can be seen after so long. Not where the level wanders as far itself."""
+        wander = self.problem.model.trend.wander(self._fit.parameters, length)
+        return length in PATCH.lengths or 3 * wander < size
 
     def _update(self, weights: FloatArray, square: FloatArray, sign: float) -> None:
         """Change the inverse by sign * weights @ inv(square) @ weights', and the tables with it."""
-        roots = np.linalg.solve(np.linalg.cholesky(square), weights.T)
+        if len(square) == 1:
+            roots = weights.T / math.sqrt(square[0, 0])
+        else:
+            roots = np.linalg.solve(np.linalg.cholesky(square), weights.T)
         self._inverse += sign * roots.T @ roots
         for direction in roots @ self._products:
-            project(self._known, direction, -sign)
+            for scanner in self._scanners:
+                scanner.project(direction, -sign)
 
     def _free_slots(self, wanted: int) -> list[int]:
         if (extra := self.columns + wanted - len(self._scores)) > 0:
             extra += 3 + len(self._scores) // 4
-            self._products = np.vstack([self._products, np.zeros((extra, self._count))])
+            self._products = np.vstack([self._products, np.zeros((extra, len(self._errors)))])
             self._scores = np.concatenate([self._scores, np.zeros(extra)])
             self._inverse, old = np.zeros((len(self._scores),) * 2), self._inverse
             self._inverse[: len(old), : len(old)] = old
         taken = {slot for slots in self._slots.values() for slot in slots}
         return [slot for slot in range(len(self._scores)) if slot not in taken][:wanted]
-
-    def _penalty(self, kind: str, length: int) -> float:
-        return 2 * math.log(multiplicity(kind, length, self._observations))
-
-    def _admissible(self) -> tuple[FloatArray, FloatArray]:
-        """The information that each shock must exceed: infinite where it cannot start or end."""
-        used, model = self._fit.used, self._fit.model
-        before: IntArray = np.cumsum(used) - used
-        after = self._observations - before  # the start included
-        period = model.seasons[0].period if model.seasons else math.inf
-        inner_end = np.concatenate([used & (after > 1), np.zeros(LONGEST_SCANNED_PATCH, bool)])
-        allowed = {
-            "additive": used,
-            "level_shift": used & (before > 1) & (after > 1),
-            "transitory": used & (after > 2),
-            "slope_change": used & (before > 3) & (after > 3),
-            "one_season": used & (before >= 2 * period) & (after > 2 * period),
-        }
-        inner_start = used & (before > 0)
-        rows = [
-            inner_start & inner_end[length - 1 :][: self._count]
-            if kind == "patch"
-            else allowed[kind]
-            for kind, length in self._shapes
-        ]
-        least = np.where(rows, self._noise + _SPANNED * np.abs(self._known.table), np.inf)
-        breaks = used & (before >= period) & (after >= 1.5 * period)
-        return least, np.where(breaks, self._noise, np.inf)
 
 
 def _pair_merits(gram: FloatArray, scores: FloatArray, costs: FloatArray) -> FloatArray:
@@ -289,7 +307,7 @@ def _pair_merits(gram: FloatArray, scores: FloatArray, costs: FloatArray) -> Flo
     t, correlation = scores / deviations, gram / np.outer(deviations, deviations)
     left = 1 - correlation**2
     alone = t**2 - costs
-    second = (t - correlation * t[:, None]) ** 2 / np.maximum(left, _SPANNED) - costs
-    merits = np.where(left > _SPANNED, alone[:, None] + second, -np.inf)
+    second = (t - correlation * t[:, None]) ** 2 / np.maximum(left, SPANNED) - costs
+    merits = np.where(left > SPANNED, alone[:, None] + second, -np.inf)
     np.fill_diagonal(merits, alone)
     return merits

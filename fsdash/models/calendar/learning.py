@@ -1,0 +1,236 @@
+"""Which days recur as unusual, learned from the data with no model but running medians.
+
+A day's departure is clipped before it counts, and a rule must still hold without its strongest
+day, so that what is seen once stays an event. benchmarks/calendar.py measures the false patterns.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from fsdash.arrays import BoolArray, FloatArray, IntArray
+from fsdash.models.calendar.rules import Rules, families, ramadan
+
+_LEVEL = 0.004  # for each family, of a rule that is mere chance
+_CLIP = 4.0
+_WITHOUT_STRONGEST = 2.7  # the t that must be left
+_NEIGHBOUR = 3.3  # the t of the day next to a pattern, of which far fewer are tried
+_PLATEAU = 3.0  # the least departure of days that are found against a wide window
+_MOST_PATTERNS = 120
+
+
+@dataclass(frozen=True, eq=False)
+class Days:
+    """The days that a series covers, and those of its forecast. A period is a day or a week."""
+
+    days: pd.DatetimeIndex
+    period_of_day: IntArray  # -1 for a day that none holds, such as a weekend among working days
+    period_of_unit: IntArray  # for the series' units and the forecast's
+    weekly: bool
+
+    @classmethod
+    def of(cls, dates: pd.DatetimeIndex, weekly: bool) -> "Days":
+        """`dates` has the series' period starts, then the forecast's."""
+        own = dates.tz_localize(None).to_numpy("datetime64[D]")
+        starts, period_of_unit = np.unique(own, return_inverse=True)
+        every = np.arange(starts[0], starts[-1] + (7 if weekly else 1))
+        period = np.searchsorted(starts, every, side="right") - 1
+        held = every - starts[period] < (9 if weekly else 1)
+        days = pd.DatetimeIndex(every.astype("datetime64[s]"))
+        return cls(days, np.where(held, period, -1), period_of_unit, weekly)
+
+    @property
+    def periods(self) -> int:
+        return int(self.period_of_unit[-1]) + 1
+
+    @cached_property
+    def families(self) -> list[Rules]:
+        return families(self.days)
+
+    @cached_property
+    def weekdays(self) -> IntArray:
+        """Of each period; all the same for weeks."""
+        found, held = np.zeros(self.periods, np.int64), self.period_of_day >= 0
+        found[self.period_of_day[held]] = 0 if self.weekly else self.days.day_of_week[held]
+        return found
+
+    def periods_with(self, days: BoolArray) -> BoolArray:
+        found = np.zeros(self.periods + 1, bool)
+        found[self.period_of_day[days]] = True
+        return found[:-1]
+
+    def means(self, values: FloatArray) -> FloatArray:
+        """Of each period. NaN where half of its units or more are missing."""
+        periods, known = self.period_of_unit[: len(values)], np.isfinite(values)
+        counts = np.bincount(periods, known, self.periods)
+        sums = np.bincount(periods, np.where(known, values, 0), self.periods)
+        return sums / np.where(2 * counts > counts.max(), counts, np.nan)
+
+
+class Recurrence(NamedTuple):
+    name: str  # by its rule: "the fourth Thursday of November"
+    days: BoolArray
+    yearly: bool
+    closed: bool = False
+    up: bool = False
+    beside: "Recurrence | None" = None  # the one that it is next to; the name then says how
+    holiday: bool = False  # whether it has the name of a public one
+
+
+def closed_days(calendar: Days, zero: FloatArray) -> list[Recurrence]:
+    """The rules whose days are nearly always zero. `zero` is 1, 0 or NaN for each period."""
+    share = np.nanmean(zero)
+    found: list[Recurrence] = []
+    while 0 < share < 0.15 and len(found) < _MOST_PATTERNS:
+        best, most = None, 0.0
+        for rules in calendar.families:
+            counts, zeros, _ = _tallies(calendar, rules, zero)
+            evidence = zeros * -math.log(share) - 2 * (counts - zeros) - math.log(rules.tried)
+            evidence[(zeros < 2) | (zeros < 0.7 * counts)] = 0
+            if evidence.max() > max(most, 2.0):
+                key, most = int(evidence.argmax()), evidence.max()
+                best = Recurrence(rules.name(key), rules.keys == key, rules.yearly, closed=True)
+        if best is None:
+            break
+        found.append(best)
+        zero = np.where(calendar.periods_with(best.days), np.nan, zero)
+        share = min(np.nanmean(zero), share)
+    return found
+
+
+def learn(calendar: Days, y: FloatArray, known: list[Recurrence]) -> list[Recurrence]:
+    """The further rules whose days depart from their surroundings. `y` is by period."""
+    found: list[Recurrence] = []
+    y = y.copy()
+    narrow, wide = (3, 8) if calendar.weekly else (7, 30)
+
+    def take(recurrence: Recurrence) -> None:
+        found.append(recurrence)
+        taken = calendar.periods_with(recurrence.days)
+        y[taken] = z[taken] = np.nan
+
+    for recurrence in known:
+        y[calendar.periods_with(recurrence.days)] = np.nan
+    z = _departures(calendar, y, 60 // (7 if calendar.weekly else 1))
+    fast = Recurrence("Ramadan", ramadan(calendar.days), True)
+    if side := _long_effect(calendar, z, fast.days):
+        take(fast._replace(up=side > 0))
+    for reach, least in ((wide, _PLATEAU), (narrow, 0.0), (narrow, 0.0)):
+        z, before = _departures(calendar, y, reach), len(found)
+        while len(found) < _MOST_PATTERNS and (best := _best_rule(calendar, z, least)):
+            take(best)
+        if reach == narrow:
+            for recurrence in _neighbours(calendar, [*known, *found]):
+                if side := _holds(z[calendar.periods_with(recurrence.days)], _NEIGHBOUR):
+                    take(recurrence._replace(up=side > 0))
+            if len(found) == before:
+                break
+    return found
+
+
+def _departures(calendar: Days, y: FloatArray, reach: int) -> FloatArray:
+    """From the weekday's usual place beside the running median, in local standard deviations."""
+    weekdays, series = calendar.weekdays, pd.Series(y)
+    if np.isfinite(y).sum() < 4 * reach:
+        return np.full(len(y), np.nan)
+    if not calendar.weekly:
+        level = series.rolling(29, center=True, min_periods=3).median()
+        for _ in range(2):
+            adjusted = series - (series - level).groupby(weekdays).transform("median")
+            level = adjusted.rolling(15, center=True, min_periods=3).median()
+        series = adjusted
+    errors = series - _median_of_others(series.to_numpy(), reach)
+    errors -= errors.median()
+    sizes = errors.abs().clip(upper=errors.abs().quantile(0.9))
+    local = sizes.rolling(20 * 7 + 1, center=True, min_periods=1).mean()
+    spread = 1.33 * local * (sizes / local).groupby(weekdays).transform("mean")  # for a normal
+    return (errors / spread.where(spread > 1e-9 * np.nanmax(np.abs(y)))).to_numpy(copy=True)
+
+
+def _median_of_others(values: FloatArray, reach: int) -> FloatArray:
+    padded = np.pad(values, reach, constant_values=np.nan)
+    windows = np.lib.stride_tricks.sliding_window_view(padded, 2 * reach + 1)
+    ordered = np.sort(np.delete(windows, reach, axis=1), axis=1)
+    counts, rows = np.isfinite(ordered).sum(axis=1), np.arange(len(values))
+    return (ordered[rows, np.maximum(counts - 1, 0) // 2] + ordered[rows, counts // 2]) / 2
+
+
+def _tallies(calendar: Days, rules: Rules, values: FloatArray) -> tuple[FloatArray, ...]:
+    """For each rule: how many of its days have a value, their sum, and their sum of squares."""
+    by_day = np.append(values, np.nan)[calendar.period_of_day]
+    usable = (rules.keys >= 0) & np.isfinite(by_day)
+    keys, size = rules.keys[usable], max(int(rules.keys.max()) + 1, 1)
+    return tuple(
+        np.bincount(keys, by_day[usable] ** power, size).astype(float) for power in range(3)
+    )
+
+
+def _best_rule(calendar: Days, z: FloatArray, least_departure: float) -> Recurrence | None:
+    clipped, candidates = np.clip(z, -_CLIP, _CLIP), []
+    if not np.isfinite(z).any():
+        return None
+    inflation = max(float(np.nanmean(np.clip(z, -3, 3) ** 2)), 1.0)
+    for order, rules in enumerate(calendar.families):
+        counts, sums, _ = _tallies(calendar, rules, clipped)
+        squares = sums**2 / np.maximum(counts, 1) / inflation
+        merits = squares - 2 * math.log(rules.tried / _LEVEL) + np.log(1.57 * squares + 1)
+        good = (merits > 0) & (counts >= 2) & (np.abs(sums) >= least_departure * counts)
+        candidates += [(-merits[key], order, key) for key in np.flatnonzero(good).tolist()]
+    for _, order, key in sorted(candidates):
+        rules = calendar.families[order]
+        if side := _holds(z[calendar.periods_with(rules.keys == key)], 0.0):
+            return Recurrence(rules.name(key), rules.keys == key, rules.yearly, up=side > 0)
+    return None
+
+
+def _holds(z: FloatArray, least: float) -> int:
+    """1 or -1 if most of these departures, and not just the largest, lie on that side; else 0."""
+    z = np.clip(z[np.isfinite(z)], -_CLIP, _CLIP)
+    if len(z) < 2:
+        return 0
+    side = 1 if z.sum() > 0 else -1
+    z = np.sort(side * z)
+    repeats = z[:-1].sum() / math.sqrt(len(z) - 1) > _WITHOUT_STRONGEST
+    usual = z[(len(z) - 1) // 2] > 0.4 * z.mean()
+    return side if repeats and usual and z.sum() / math.sqrt(len(z)) > least else 0
+
+
+def _long_effect(calendar: Days, z: FloatArray, days: BoolArray) -> int:
+    """As `_holds` for a stretch of weeks, whose mean is set beside those of all such stretches."""
+    length = 4 if calendar.weekly else 28 * len(z) // len(calendar.days)
+    means = pd.Series(np.clip(z, -_CLIP, _CLIP)).rolling(length, min_periods=length // 2).mean()
+    inside = calendar.periods_with(days)
+    ends = np.flatnonzero(inside[:-1] & ~inside[1:])
+    return _holds((means / (1.48 * means.abs().median() + 1e-9)).to_numpy()[ends], 4.2)
+
+
+def _neighbours(calendar: Days, found: list[Recurrence]) -> list[Recurrence]:
+    """The periods next to each pattern, and the weekdays on which weekend holidays are taken."""
+    step, word = (7, "week") if calendar.weekly else (1, "day")
+    near = [
+        Recurrence(f"the {word} {side}", _moved(each.days, lag), each.yearly, beside=each)
+        for each in found
+        for side, lag in (("after", step), ("before", -step))
+    ]
+    lows = [each.days for each in found if each.yearly and not each.up and not each.beside]
+    if calendar.weekly or not lows:
+        return near
+    weekday = np.asarray(calendar.days.day_of_week)
+    fixed = np.any([days for days in lows if len(set(weekday[days])) > 1] or [weekday < 0], axis=0)
+    observed = _moved(fixed & (weekday == 6), 1) | _moved(fixed & (weekday == 5), -1)
+    bridges = _moved(fixed & (weekday == 3), 1) | _moved(fixed & (weekday == 1), -1)
+    return [
+        Recurrence("the weekday next to a holiday that falls on a weekend", observed, True),
+        Recurrence("a day between a holiday and a weekend", bridges, True),
+        *near,
+    ]
+
+
+def _moved(days: BoolArray, lag: int) -> BoolArray:
+    moved = np.roll(days, lag)
+    moved[slice(lag) if lag > 0 else slice(lag, None)] = False
+    return moved

@@ -1,0 +1,116 @@
+"""Disturbances that last hours or days, in data finer than daily.
+
+A level that moves every half hour follows a blizzard down and up again, and sees nothing. So each
+stretch is also set beside a level that cannot move that fast, and the size of all its departures
+beside that of the other stretches. benchmarks/calendar.py measures the false alarms.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtr
+
+from fsdash.arrays import FloatArray
+from fsdash.models.events.kind import Shock
+from fsdash.models.events.kinds import EPISODE
+from fsdash.wording import runs
+
+_LEVEL_DAYS = 21  # the running median's window; it follows a shift that lasts half as long
+_FEWEST_DAYS = 10
+_WINDOWS = (1.0, 0.25)  # in days
+_SHARE = 0.3  # of the chance of a false alarm, for each window
+_ORDINARY = 1.5  # the mean departure, in typical ones, that a stretch must keep above
+_SHORTEST = 4  # units; what is briefer is left to the scan
+
+
+class Disturbance(NamedTuple):
+    shock: Shock
+    false_alarms: float
+    strength: float  # the size of all its departures, as a t value
+    errors: FloatArray  # of each of its units from the slow level; 0 in a gap
+
+
+def unusual_days(y: FloatArray, per_day: int, level: float) -> list[Disturbance]:
+    """`y` is free of its season, with NaN in the gaps."""
+    days = np.isfinite(y).sum() / per_day
+    if len(y) < _FEWEST_DAYS * per_day or days < 3:
+        return []
+    series = pd.Series(y)
+    slow = series.rolling(_LEVEL_DAYS * per_day + 1, center=True, min_periods=1).median()
+    errors = series - slow
+    sizes, place = errors.abs(), np.arange(len(y)) % per_day
+    by_hour = sizes.groupby(place).transform("median")
+    spread = (by_hour + sizes.median() * 20 / days) / (1 + 20 / days) / 0.6745
+    if not (spread > 0).any():
+        return []
+    z = (errors / spread).to_numpy()
+    chance = np.ones(len(y))
+    for window in _WINDOWS:
+        if (width := round(window * per_day)) >= _SHORTEST:
+            chance = np.fmin(chance, _false_alarms(np.abs(z), width))
+    excess = np.nan_to_num(np.abs(z) - _ORDINARY, nan=-0.01)
+    found, memory = [], _memory(z)
+    stretches = _joined(
+        [_grown(excess, a, b, per_day) for a, b in runs(np.flatnonzero(chance < level).tolist())],
+        per_day // 4,
+    )
+    for first, last in stretches:
+        own = np.nan_to_num(z[first : last + 1])
+        if (np.abs(own) > 0.25 * np.abs(own).max()).sum() >= _SHORTEST:
+            strength = np.abs(own).sum() / math.sqrt(len(own) * min(memory, len(own)))
+            shock, p_value = (
+                Shock(EPISODE, first, len(own)),
+                min(chance[max(first - per_day, 0) : last + per_day].min(), level),
+            )
+            found.append(
+                Disturbance(
+                    shock,
+                    float(p_value),
+                    float(strength),
+                    np.nan_to_num(errors.to_numpy()[first : last + 1]),
+                )
+            )
+    return found
+
+
+def _false_alarms(sizes: FloatArray, width: int) -> FloatArray:
+    """Of the window around each unit. The log of its mean size is about normal over the windows."""
+    clipped = pd.Series(np.minimum(sizes, width))  # so that no single value makes a stretch
+    energy = np.log(clipped.rolling(width, center=True, min_periods=width // 3).mean() + 1e-9)
+    centre = energy.median()
+    spread = (energy - centre).abs().median() / 0.6745
+    windows = energy.count() / width
+    return (
+        stdtr(max(windows, 3), -((energy - centre) / (spread + 1e-9)).to_numpy())
+        * 2
+        * windows
+        / _SHARE
+    )
+
+
+def _grown(excess: FloatArray, first: int, last: int, reach: int) -> tuple[int, int]:
+    """The stretch with the largest total excess that is near these units."""
+    start, stop = max(first - reach, 0), min(last + reach + 1, len(excess))
+    totals = np.append(0, np.cumsum(excess[start:stop]))
+    lowest = np.minimum.accumulate(totals)
+    end = max(int((totals - lowest).argmax()), 1)
+    return start + int(totals[:end].argmin()), start + end - 1
+
+
+def _joined(stretches: list[tuple[int, int]], gap: int) -> list[tuple[int, int]]:
+    found: list[tuple[int, int]] = []
+    for first, last in sorted(stretches):
+        if found and first <= found[-1][1] + gap:
+            found[-1] = found[-1][0], max(last, found[-1][1])
+        else:
+            found.append((first, last))
+    return found
+
+
+def _memory(z: FloatArray) -> float:
+    """How many neighbouring departures count as one, as in a first-order autoregression."""
+    clipped = np.nan_to_num(np.clip(z, -3, 3))
+    correlation = float(np.clip(clipped[1:] @ clipped[:-1] / (clipped @ clipped), 0, 0.98))
+    return (1 + correlation) / (1 - correlation)

@@ -1,0 +1,105 @@
+"""From a pilot fit to the noise of a series."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from fsdash.arrays import FloatArray, IntArray
+from fsdash.models.events.problem import Problem
+from fsdash.models.events.selection import Selection
+from fsdash.models.events.significance import Tails
+from fsdash.models.events.sizes import shock_sizes
+from fsdash.models.noise import Noise
+from fsdash.models.noise.families import family_noise
+from fsdash.models.noise.spread import FEWEST_ERRORS, SPREADS, Spread, explanations, heavy_tails
+from fsdash.models.structural import Fit, Weights, fit
+
+_CLEAR = 5.5  # the t from which a shock is taken out before the noise is looked at
+_FEWEST_FOR_TAILS = 150
+_LEAST_IRREGULAR = 0.3  # of a prediction error's variance
+_FINDINGS = {
+    "seasonal": "The spread differs by season",
+    "change": "The spread changes once",
+    "drifting": "The spread drifts",
+}
+
+
+def refined_family(name: str, problem: Problem, likely: Selection) -> Noise:
+    """With the means that the pilot fit predicts."""
+    y = problem.data.y + problem.offset
+    return family_noise(name, y, y - likely.fit.deletion_errors.error, likely.fit.used)
+
+
+def estimated_noise(
+    problem: Problem,
+    likely: Selection,
+    positions: Mapping[str, IntArray],
+    asked: tuple[str, ...] | None,
+) -> Noise:
+    """The noise of the kinds asked for or, with None, of those that the errors call for."""
+    count, fitted = len(problem.data), _without_weak_shocks(problem, likely)
+    z = _standardised(problem, fitted)
+    if np.isfinite(z).sum() < FEWEST_ERRORS or fitted.exact:
+        return Noise.steady(count, "There are too few errors to tell their spread.")
+    names = SPREADS if asked is None else tuple(name for name in SPREADS if name in asked)
+    steady, *others = explanations(z, positions, names)
+    spread = min(others if asked and others else [steady, *others], key=lambda each: each.score)
+    noise = Noise.steady(count, "No season or stretch of time is clearly noisier than the rest.")
+    if spread is not steady:
+        gain = (
+            f" (it gains {steady.score - spread.score:,.0f} in deviance)" if asked is None else ""
+        )
+        noise = Noise(
+            (spread.name,),
+            _weights(fitted, spread),
+            replace(Tails.normal(count), degrees=spread.degrees),
+            f"{_FINDINGS[spread.name]}: {spread.detail}{gain}.",
+            spread.change,
+        )
+    if "heavy" in (asked or ()) or (asked is None and np.isfinite(z).sum() >= _FEWEST_FOR_TAILS):
+        degrees, advantage = heavy_tails(z / np.sqrt(spread.variance))
+        if asked or advantage > 0:
+            return _with_heavy_tails(noise, degrees)
+    return noise
+
+
+def _without_weak_shocks(problem: Problem, likely: Selection) -> Fit:
+    """The pilot takes the largest errors of a noisy stretch for shocks, which hides the stretch."""
+    sizes = shock_sizes(problem, likely.fit, likely.shocks)
+    kept = [s.shock for s in sizes if abs(s.t) > _CLEAR or s.shock in problem.imposed]
+    return likely.fit if kept == likely.shocks else problem.fit(kept, likely.fit.parameters, False)
+
+
+def _standardised(problem: Problem, fitted: Fit) -> FloatArray:
+    """One-step errors. A lone outlier keeps its own; a stretch that is left out has none."""
+    z = fitted.innovations().standardised
+    out = np.pad(problem.data.used & ~fitted.used, 1)
+    z[out[1:-1] & (out[:-2] | out[2:])] = np.nan
+    z[~problem.design(problem.imposed).used] = np.nan
+    return z
+
+
+def _weights(fitted: Fit, spread: Spread) -> Weights:
+    """All the disturbances follow the spread, or the irregular alone: whichever fits better."""
+    relative = spread.variance / np.exp(np.log(spread.variance).mean())
+    typical = float(np.nanmedian(fitted.innovations().variance))
+    share = max(fitted.parameters.get("irregular variance", 0) / typical, _LEAST_IRREGULAR)
+    alone = np.maximum(1 + (relative / np.quantile(relative, 0.1) - 1) / share, 0.5)
+    rivals = [Weights(relative, relative)]
+    if "irregular variance" in fitted.parameters:
+        rivals.append(Weights(alone, np.ones(len(alone))))
+    fits = [fit(fitted.model, replace(fitted.data, weights=w), fitted.parameters) for w in rivals]
+    return max(fits, key=lambda each: each.loglik).data.weights
+
+
+def _with_heavy_tails(noise: Noise, degrees: float) -> Noise:
+    count = len(noise.weights.state)
+    stretch = np.full(count, np.sqrt(degrees / (degrees - 2)))
+    evidence = f"The tails are heavy, like those of Student's t on {degrees:g} degrees of freedom."
+    return replace(
+        noise,
+        names=(*noise.names, "heavy"),
+        tails=Tails(stretch, np.full(count, degrees), np.zeros(count)),
+        evidence=f"{noise.evidence} {evidence}" if noise.names else evidence,
+    )

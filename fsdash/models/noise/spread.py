@@ -1,0 +1,196 @@
+"""Whether the errors' spread differs by season, changes or drifts, and whether tails are heavy.
+
+Each explanation gives every error a variance, and is scored by a likelihood in which any error may
+also be an outlier. So a few large errors do not make a noisy month, and a noisy month is not taken
+for a few outliers. benchmarks/noise.py measures what the margins below achieve.
+"""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+from scipy.signal import lfilter
+from scipy.special import gammaln
+
+from fsdash.arrays import FloatArray, IntArray
+from fsdash.models.events.significance import NORMAL_DEGREES
+from fsdash.models.noise import Break
+
+SPREADS = ("seasonal", "change", "drifting")
+
+FEWEST_ERRORS = 36
+_OUTLIER_SHARES = np.array([0.002, 0.015, 0.06, 0.2])
+_OUTLIER_COSTS = np.array([0.0, 2.0, 4.0, 4.0])  # in deviance
+_OUTLIER_SCALE = 7.0  # of a Cauchy variable, in standard deviations
+_SEASONAL_MARGIN = 2.0  # in deviance, as are the next, beyond the cost of choosing the positions
+_CHANGE_MARGIN = 22.0
+_DRIFT_MARGIN = 3.0
+_HEAVY_MARGIN = 6.0
+_LEAST_RATIO = 2.0  # of standard deviations, for a change to be told as an event
+_MEMORIES = (6, 14, 40, 150)  # of the drifting spread, in units to either side
+_PRIOR_ERRORS = 2.0  # the weight of the overall variance in a local one
+_HEAVY_DEGREES = (3.0, 3.5, 4.0, 5.0, 6.0, 8.0)
+_ITERATIONS = 4
+
+
+class Spread(NamedTuple):
+    name: str  # one of SPREADS, or "steady"
+    variance: FloatArray  # (n,) of the standardised errors
+    degrees: FloatArray  # (n,) with which each is known
+    score: float  # minus twice the log-likelihood, plus the explanation's cost
+    detail: str = ""
+    change: Break | None = None
+
+
+class Errors:
+    """Standardised prediction errors, NaN where there is none."""
+
+    def __init__(self, z: FloatArray) -> None:
+        self.known, self.count = np.isfinite(z), len(z)
+        self.squares = np.where(self.known, np.minimum(np.abs(z), 1e6), 0) ** 2
+
+    def weigh(self, variance: FloatArray) -> tuple[float, FloatArray]:
+        """The score of these variances, and the chance that each error is no outlier."""
+        ratios = self.squares / variance
+        normal = np.exp(-0.5 * ratios) / math.sqrt(2 * np.pi)
+        outlying = 1 / (np.pi * _OUTLIER_SCALE * (1 + ratios / _OUTLIER_SCALE**2))
+        shares = _OUTLIER_SHARES[:, None]
+        densities = (1 - shares) * normal + shares * outlying
+        scores = -2 * np.log(densities) @ self.known + _OUTLIER_COSTS
+        best = scores.argmin()
+        trust = (1 - shares[best]) * normal / densities[best] * self.known
+        return float(scores[best] + np.log(variance) @ self.known), trust
+
+    def by_group(self, groups: IntArray, start: FloatArray) -> tuple[FloatArray, FloatArray, float]:
+        """A variance for each group, by EM; the number of errors behind each; and the score."""
+        variances = start
+        for _ in range(_ITERATIONS):
+            trust = self.weigh(variances[groups])[1]
+            counts = np.bincount(groups, trust, len(start))
+            sums = np.bincount(groups, trust * self.squares, len(start))
+            variances = np.maximum(sums / np.maximum(counts, 1e-9), 1e-4 * start.max())
+        return variances, counts.astype(float), self.weigh(variances[groups])[0]
+
+
+def explanations(
+    z: FloatArray, positions: Mapping[str, IntArray], names: tuple[str, ...]
+) -> list[Spread]:
+    """Steady, then the best of each named kind. `positions` has each unit's month, hour or such."""
+    errors = Errors(z)
+    typical = max(float(np.median(errors.squares[errors.known])) / 0.455, 1e-3)
+    (variance,), _, score = errors.by_group(np.zeros(len(z), np.int64), np.array([typical]))
+    found = [Spread("steady", np.full(len(z), variance), np.full(len(z), NORMAL_DEGREES), score)]
+    clipped = np.minimum(errors.squares, 16 * variance)
+    for name in names:
+        if name == "seasonal":
+            tried = [s for each in positions.items() for s in _seasonal(errors, clipped, *each)]
+        else:
+            tried = list((_change if name == "change" else _drifting)(errors, clipped))
+        found += sorted(tried, key=lambda spread: spread.score)[:1]
+    return found
+
+
+def heavy_tails(z: FloatArray) -> tuple[float, float]:
+    """Student's degrees of freedom, and by how much they beat normal errors with outliers.
+
+    A tail fills the ground between the bulk and the extremes, and a group of outliers leaves a gap.
+    """
+    z = z[np.isfinite(z)]
+    squares, normal = np.minimum(np.abs(z), 1e3) ** 2, explanations(z, {}, ())[0]
+    scores = []
+    for degrees in _HEAVY_DEGREES:
+        scale = normal.variance[0] * (degrees - 1) / degrees
+        for _ in range(_ITERATIONS):
+            scale = np.mean((degrees + 1) * squares / (degrees + squares / scale))
+        constant = gammaln((degrees + 1) / 2) - gammaln(degrees / 2)
+        constant -= 0.5 * math.log(np.pi * degrees * scale)
+        scores.append(
+            (degrees + 1) * np.log1p(squares / scale / degrees).sum() - 2 * len(z) * constant
+        )
+    return _HEAVY_DEGREES[int(np.argmin(scores))], normal.score - min(scores) - _HEAVY_MARGIN
+
+
+def _seasonal(errors: Errors, clipped: FloatArray, name: str, place: IntArray) -> Iterator[Spread]:
+    """Some positions share a larger variance or, with many errors at each, each has its own."""
+    counts = np.bincount(place, errors.known)
+    sums, seen = np.bincount(place, clipped), np.flatnonzero(counts >= 4)
+    if len(seen) < 2:
+        return
+    order = seen[np.argsort(-sums[seen] / counts[seen], kind="stable")]
+    inside, total = np.cumsum(counts[order])[:-1], np.cumsum(sums[order])[:-1]
+    pair = np.array([(sums.sum() - total) / (counts.sum() - inside), total / inside]) + 1e-9
+    sizes = np.arange(1, len(order))
+    choices = 2 * (gammaln(len(order) + 1) - gammaln(sizes + 1) - gammaln(len(order) - sizes + 1))
+    rough = (counts.sum() - inside) * np.log(pair[0]) + inside * np.log(pair[1]) + choices
+    for best in {0, int(rough.argmin())}:
+        groups = np.isin(place, order[: best + 1]).astype(np.int64)
+        variances, behind, score = errors.by_group(groups, pair[:, best])
+        ratio = math.sqrt(variances[1] / variances[0])
+        detail = f"{best + 1} of {len(order)} {name}s: {ratio:.2g} times the others' spread"
+        score += choices[best] + math.log(inside[best]) + _SEASONAL_MARGIN
+        yield Spread("seasonal", variances[groups], _degrees(behind)[groups], score, detail)
+    if np.median(counts[seen]) >= 20:
+        start = (sums + clipped.mean()) / (counts + 1)
+        variances, behind, score = errors.by_group(place, start)
+        variances = np.where(counts >= 4, variances, variances.max())
+        ratio = math.sqrt(variances[seen].max() / variances[seen].min())
+        score += len(seen) * 3.5 + _SEASONAL_MARGIN
+        detail = f"the noisiest {name} has {ratio:.2g} times the spread of the calmest"
+        yield Spread("seasonal", variances[place], _degrees(behind)[place], score, detail)
+
+
+def _change(errors: Errors, clipped: FloatArray) -> Iterator[Spread]:
+    before, total = np.cumsum(errors.known) - errors.known, int(errors.known.sum())
+    least = max(15, total // 20)
+    starts = np.flatnonzero(errors.known & (before >= least) & (total - before >= least))
+    if not len(starts):
+        return
+    counts = np.array([before[starts], total - before[starts]])
+    for _ in range(2):  # the second time, each side is clipped by its own spread
+        sums = np.cumsum(clipped)[starts - 1]
+        pair = np.array([sums, clipped.sum() - sums]) / counts + 1e-9
+        best = int((counts * np.log(pair)).sum(axis=0).argmin())
+        groups = (np.arange(errors.count) >= starts[best]).astype(np.int64)
+        variances, behind, score = errors.by_group(groups, pair[:, best])
+        clipped = np.minimum(errors.squares, 12 * variances[groups])
+    ratio = math.sqrt(variances[1] / variances[0])
+    deviance = behind.sum() * math.log(behind @ variances / behind.sum()) - behind @ np.log(
+        variances
+    )
+    change = Break(int(starts[best]), ratio, deviance, math.sqrt(0.5 * (1 / behind.clip(1)).sum()))
+    score += _CHANGE_MARGIN if max(ratio, 1 / ratio) >= _LEAST_RATIO else 1e9
+    degrees = _degrees(behind)[groups]
+    # Its date is not known exactly, so the calm side's last few errors get the benefit of doubt.
+    near = np.abs(np.arange(errors.count) - change.start + 0.5) < 3
+    variance = np.where(near, variances.max(), variances[groups])
+    yield Spread("change", variance, degrees, score, f"to {ratio:.2g} times what it was", change)
+
+
+def _drifting(errors: Errors, clipped: FloatArray) -> Iterator[Spread]:
+    """Each error's variance is a mean of its neighbours' squares, whose weights fade both ways."""
+    for memory in _MEMORIES:
+        if 4 * memory > errors.known.sum():
+            return
+        decay, squares = 1 - 1 / memory, clipped
+        weight = _around(errors.known * 1.0, decay) + _PRIOR_ERRORS
+        for _ in range(2):
+            overall = math.exp(np.log(_around(squares, decay) / weight + 1e-9).mean())
+            variance = (_around(squares, decay) + _PRIOR_ERRORS * overall) / weight
+            squares = np.minimum(errors.squares, 12 * variance)
+        degrees = weight**2 / (_around(errors.known * 1.0, decay**2) + 1)
+        low, high = np.sqrt(np.quantile(variance[errors.known], [0.05, 0.95]))
+        detail = f"noisy times have {high / low:.2g} times the spread of calm ones"
+        score = errors.weigh(variance)[0] + _DRIFT_MARGIN
+        yield Spread("drifting", variance, degrees, score, detail)
+
+
+def _around(values: FloatArray, decay: float) -> FloatArray:
+    """The sum of the other values, each times decay to the power of its distance."""
+    past = lfilter([0, decay], [1, -decay], values)
+    return past + lfilter([0, decay], [1, -decay], values[::-1])[::-1]
+
+
+def _degrees(errors: FloatArray) -> FloatArray:
+    """Only a small group's variance is much less certain than the fit already allows for."""
+    return np.where(errors > 0.6 * errors.sum(), NORMAL_DEGREES, np.maximum(errors, 4))
