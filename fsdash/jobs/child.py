@@ -6,6 +6,7 @@ import os
 import signal
 import sys
 import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
@@ -19,9 +20,11 @@ class Slate(ctypes.Structure):
     """Memory that a worker shares with its server."""
 
     _fields_ = (
+        ("is_ready", ctypes.c_bool),  # a reader has loaded its libraries
         ("has_started", ctypes.c_bool),
         ("must_stop", ctypes.c_bool),
         ("group", ctypes.c_int),  # of the processes that it starts, which must end with it
+        ("cpu_seconds", ctypes.c_double),  # that a reader's last file took
         ("share", ctypes.c_double),
         ("stage", ctypes.c_char * 200),
     )
@@ -58,11 +61,14 @@ def start_reader(slate: Slate, most_bytes: int) -> None:
         for limit, most in ((resource.RLIMIT_CORE, 0), (resource.RLIMIT_DATA, most_bytes)):
             with suppress(ValueError, OSError):  # the host has set a lower one
                 resource.setrlimit(limit, (most, most))
+    slate.is_ready = True
 
 
 def parse(parser: Callable[..., Outcome], *arguments: Any) -> Outcome:
-    _slate.has_started = True
-    return parser(*arguments)
+    _slate.has_started, began = True, time.process_time()
+    outcome = parser(*arguments)
+    _slate.cpu_seconds = time.process_time() - began
+    return outcome
 
 
 def run(order: bytes) -> Outcome:

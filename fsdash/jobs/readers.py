@@ -25,7 +25,9 @@ from fsdash.settings import Settings
 
 _READERS = 3  # of which one visitor may hold all but one
 _SLOW_SECONDS = 0.3  # after which a spare reader is started for the others
-_HEAVY_SECONDS = 1.0  # after which a reader is replaced, so that its memory goes back
+# After this much work a reader is replaced, so that its memory goes back. By the clock, a busy
+# machine would make every file heavy, and each would wait for a new reader.
+_HEAVY_CPU_SECONDS = 1.0
 _START_SECONDS = 60
 # Each request that waits for a reader holds one of the server's threads.
 _VISITOR_REQUESTS, _ALL_REQUESTS, _DOOR_SECONDS = 12, 40, 2.0
@@ -57,7 +59,7 @@ class Readers:
         self._settings, self._store = settings, store
         store.read = self.read  # it reads a file to save or open a state
         self._changed = threading.Condition()
-        self._idle: list[Process] = []  # the warmest last
+        self._idle: dict[Process, float] = {}  # since when; the warmest last
         self._busy: dict[Process, str] = {}
         self._requests: Counter[str] = Counter()
         self._kept: OrderedDict[_Key, _Parsed] = OrderedDict()
@@ -159,15 +161,22 @@ class Readers:
 
     @contextmanager
     def _reader(self, visitor: str) -> Iterator[Process]:
+        """One who holds a reader already does not get the last that is ready."""
+
+        def held() -> int:
+            return list(self._busy.values()).count(visitor)
+
         def is_free() -> bool:
-            held = list(self._busy.values()).count(visitor)
-            return self._is_closed or (bool(self._idle) and held < _READERS - 1)
+            return self._is_closed or len(self._ready()) > (1 if held() else 0)
 
         with self._changed:
-            self._changed.wait_for(is_free)
+            while not self._changed.wait_for(is_free, _SLOW_SECONDS):
+                if held():
+                    self._add_spare(wanted=2)
             if self._is_closed:
                 raise Busy("The server is stopping. Your data and settings are still here.")
-            process = self._idle.pop()
+            process = self._ready()[-1]
+            del self._idle[process]
             self._busy[process] = visitor
         try:
             yield process
@@ -175,9 +184,18 @@ class Readers:
             with self._changed:
                 del self._busy[process]
                 if process.is_alive():
-                    self._idle.append(process)
+                    self._idle[process] = time.monotonic()
                 self._add_spare()
                 self._changed.notify_all()
+
+    def _ready(self) -> list[Process]:
+        """One that has failed to start counts too, so that its failure is met and told."""
+        overdue = time.monotonic() - _START_SECONDS
+        return [
+            process
+            for process, since in self._idle.items()
+            if process.slate.is_ready or since < overdue or not process.is_alive()
+        ]
 
     def _call(self, process: Process, parser: Callable[..., Outcome], *arguments: Any) -> Outcome:
         """STOPPED stands for the cap on time, and WORKER_DIED for that on memory."""
@@ -199,14 +217,14 @@ class Readers:
             outcome: Outcome = call.result()
         else:
             outcome = STOPPED if seconds >= self._settings.read_seconds else WORKER_DIED
-        if seconds > _HEAVY_SECONDS or outcome in (STOPPED, WORKER_DIED):
+        if process.slate.cpu_seconds > _HEAVY_CPU_SECONDS or outcome in (STOPPED, WORKER_DIED):
             process.stop()
         return outcome
 
-    def _add_spare(self) -> None:
+    def _add_spare(self, wanted: int = 1) -> None:
         with self._changed:
-            if not self._is_closed and not self._idle and len(self._busy) < _READERS:
+            if not self._is_closed and len(self._idle) < min(wanted, _READERS - len(self._busy)):
                 spare = Process(child.start_reader, int(self._settings.read_megabytes * MEGABYTE))
                 spare.is_alive()  # Pebble spawns on first use
-                self._idle.append(spare)
+                self._idle[spare] = time.monotonic()
                 self._changed.notify_all()

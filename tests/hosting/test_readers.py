@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
@@ -19,6 +20,7 @@ from fsdash.intake import Question
 from fsdash.intake.dataset import pack_dataset
 from fsdash.jobs import parsing
 from fsdash.jobs import readers as module
+from fsdash.jobs.pool import Outcome
 from fsdash.jobs.readers import Busy, Readers
 from fsdash.jobs.store import Store
 from fsdash.jobs.workspace import Workspace
@@ -54,6 +56,16 @@ def held(folder, name):
     until(Path(folder, "go").exists, 60)
     helper.kill()
     return parsing.dataset(NILE, "", {})
+
+
+def slow(_, is_working):
+    """Stands in for a parser that works, or that only waits for its turn on a core."""
+    clock = time.process_time if is_working else time.monotonic
+    end = clock() + 0.3
+    while clock() < end:
+        if not is_working:
+            time.sleep(0.05)
+    return Outcome("done", message=str(os.getpid()))
 
 
 @contextmanager
@@ -104,9 +116,19 @@ def test_a_reader_past_its_time_is_killed_with_what_it_started(readers, tmp_path
 def test_one_visitors_slow_files_leave_a_reader_for_the_others(readers, tmp_path):
     with holding(readers, tmp_path, "eve", 4) as calls:
         until(lambda: len(list(tmp_path.iterdir())) == 2)
-        assert len(read(readers, "bob", NILE)) == 100
+        [spare] = readers._ready()  # so he does not wait for one to start
+        assert len(read(readers, "bob", NILE)) == 100 and readers._ready() == [spare]
         assert len(list(tmp_path.iterdir())) == 2 and not any(call.done() for call in calls)
     assert [call.result().state for call in calls] == ["done"] * 4
+
+
+@pytest.mark.parametrize("is_working", [False, True])
+def test_a_reader_is_replaced_after_hard_work_but_not_on_a_busy_machine(
+    readers, monkeypatch, is_working
+):
+    monkeypatch.setattr(module, "_HEAVY_CPU_SECONDS", 0.2)
+    pid = int(readers._run("kim", slow, bytes, is_working).message)
+    assert is_alive(pid) != is_working
 
 
 def test_an_upload_is_parsed_once_for_all_who_ask_at_once(readers, monkeypatch):
@@ -143,7 +165,7 @@ def test_a_visitor_cannot_hold_all_the_servers_threads(readers, monkeypatch):
 
 def test_a_reader_that_died_while_idle_costs_no_file(readers):
     read(readers, "hal", NILE)
-    send([readers._idle[-1].slate.group], signal.SIGKILL)
+    send([readers._ready()[-1].slate.group], signal.SIGKILL)
     assert len(read(readers, "ida", NILE)) == 100
 
 
