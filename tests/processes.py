@@ -87,7 +87,7 @@ class CeleryWorker:
     def start(self):
         log = self.folder / "celery.log"
         command = [sys.executable, "-m", "celery", "-A", "fsdash.jobs", "worker", "-c", "2"]
-        command += ["--loglevel", "INFO", "--without-mingle", "--without-gossip"]
+        command += ["--loglevel", "INFO"]
         environment = os.environ | {"FSDASH_BROKER_URL": self.url, "FSDASH_HOME": str(self.home)}
         with log.open("w") as output:
             self.process = subprocess.Popen(
