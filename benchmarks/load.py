@@ -1,9 +1,10 @@
-"""Twenty visitors at once on a real server on loopback, and then a full disk (Linux)."""
+"""Twenty visitors at once on a real server on loopback, a full disk, and then faults (Linux)."""
 
 import resource
 import tempfile
 import threading
 import time
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,17 +14,24 @@ import numpy as np
 import fsdash
 from benchmarks.report import Table, main
 from fsdash import methods
-from fsdash.jobs import kernels
+from fsdash.jobs import broker, kernels
 from fsdash.jobs.store import Store
 from fsdash.jobs.workspace import Workspace
 from fsdash.settings import Settings
+from tests.hosting.bombs import bombs
 from tests.hosting.visitors import Visitor
 from tests.jobs.many import many_series
-from tests.processes import workers_of
+from tests.processes import CeleryWorker, RedisServer, until, workers_of
 from tests.serving import Server
 
 _VISITORS = 20
 _PANELS = ("series", "trajectories", "entry", "residuals", "parameters")
+_MOST_BOMBS = 400
+_OUTAGE_SECONDS = 2
+_HEADER = (
+    *("Round", "Errors", "Wrong", "Slowest verdict, s", "Cached, median ms", "Cached, slowest ms"),
+    *("Server, MB", "Workers and readers, MB"),
+)
 
 
 class Visit(NamedTuple):
@@ -118,6 +126,63 @@ def _full_disk(server: Server) -> Table:
     )
 
 
+def _send_bombs(server: Server, is_over: threading.Event) -> Counter[str]:
+    """One visitor, two files at a time, each under a new name so that none is remembered."""
+    visitor, files = Visitor(server.url), list(bombs().values())
+    visitor.get("")
+
+    def send(number: int) -> str:
+        if is_over.is_set():
+            return "unsent"
+        bomb = files[number % len(files)]
+        workspace = visitor.upload(f"{number}.json", bomb.content) | {"reading": bomb.reading}
+        return "refused" if "error" in visitor.analyse(workspace) else "analysed"
+
+    with ThreadPoolExecutor(2) as threads:
+        return Counter(threads.map(send, range(_MOST_BOMBS)))
+
+
+def _restart_mid_job(redis: RedisServer) -> None:
+    with broker.connect(redis.url) as client:
+        until(lambda: client.keys("fsdash:*:pulse"))
+    redis.kill()
+    time.sleep(_OUTAGE_SECONDS)
+    redis.start()
+
+
+def _faults(folder: Path, rounds: int) -> Table:
+    is_over = threading.Event()
+    with (
+        RedisServer(folder) as redis,
+        CeleryWorker(redis.url, folder) as celery,
+        Server(folder / "faults", FSDASH_WORKERS="2", FSDASH_BROKER_URL=redis.url) as server,
+        ThreadPoolExecutor(2) as threads,
+    ):
+        visitors = [Visitor(server.url) for _ in range(_VISITORS)]
+        sending = threads.submit(_send_bombs, server, is_over)
+        try:
+            rows = [_round(server, visitors, 1)]
+            restart = threads.submit(_restart_mid_job, redis)
+            rows += [_round(server, visitors, seed) for seed in range(2, rounds + 1)]
+            restart.result()
+        finally:
+            is_over.set()
+        sent = sending.result()
+        status = Path(f"/proc/{server.process.pid}/status").read_text()
+        peak = int(status.split("VmHWM:")[1].split()[0]) / 1024
+        fate = "lived" if celery.process.poll() is None else "died"
+    return Table(
+        "Hosting: harmful files and a restart of Redis",
+        "The same rounds, with the jobs on a Celery worker of two processes. Throughout, one more "
+        "visitor sends small files that grow as they are read (`tests/hosting/bombs.py`), two at "
+        f"a time: {sent['refused']} were refused and {sent['analysed']} analysed. In round 2, "
+        f"Redis is killed during a job and comes back empty after {_OUTAGE_SECONDS} seconds; the "
+        f"worker {fate}. The server process peaked at {peak:.0f} MB.",
+        _HEADER[:-1],
+        [row[:-1] for row in rows],
+    )
+
+
 def measure(quick: bool = False) -> list[Table]:
     for name in methods.NAMES:
         kernels.compile_once(name)
@@ -128,19 +193,18 @@ def measure(quick: bool = False) -> list[Table]:
         visitors = [Visitor(server.url) for _ in range(_VISITORS)]
         rows = [_round(server, visitors, seed) for seed in range(1, 3 if quick else 13)]
         disk = _full_disk(server)
+    with tempfile.TemporaryDirectory() as folder:
+        faults = _faults(Path(folder), 2 if quick else 6)
     load = Table(
         "Hosting: twenty visitors at once",
         "In each round, every visitor uploads a new monthly series at the same moment, waits for "
         f"its analysis and asks for {len(_PANELS)} panels. A verdict is wrong if it differs from "
         "that of `fsdash.analyze`. One more visitor keeps asking for a cached analysis. One server "
         "process with two workers; the visitors run on the same cores.",
-        [
-            *("Round", "Errors", "Wrong", "Slowest verdict, s"),
-            *("Cached, median ms", "Cached, slowest ms", "Server, MB", "Workers, MB"),
-        ],
+        _HEADER,
         rows,
     )
-    return [load, disk]
+    return [load, disk, faults]
 
 
 if __name__ == "__main__":
