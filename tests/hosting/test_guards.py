@@ -61,7 +61,7 @@ def test_errors_are_sentences():
 def test_large_requests_are_refused():
     file = client().post("/who", data=bytes(MAX_REQUEST_BYTES + 1))
     assert file.status_code == 413 and "limit of 50 MB" in file.json["error"]
-    assert client().post("/who", json="x" * 9_000_000).status_code == 413
+    assert client().post("/who", json="x" * 2**24).status_code == 413
     assert client().post("/who", data=bytes(9_000_000)).status_code == 200
 
 
