@@ -9,32 +9,27 @@ from typing import Any
 import numpy as np
 
 from benchmarks.report import Table, main
-from tests import simulate
+from tests import made_up, simulate
 from tests.dashboard import Dashboard
 from tests.serving import Server, chromium
 
-# The clock runs through the change itself and the whole frame that paints it, but not through the
-# idle wait for that frame. Taking a bitmap makes each canvas finish what it might put off.
-_BRUSH = """async ([sets, isPlain]) => {
-  const frame = () => new Promise((done) => requestAnimationFrame(() => done(performance.now())));
-  const task = () => new Promise((done) => setTimeout(done));
-  const restyle = (units) => Plotly.restyle("plain", {
-    "line.color": fsdash.units.labels.map((_, i) => (units.includes(i + 1) ? "red" : "grey")),
-  });
-  const times = [];
-  for (const units of sets) {
-    await new Promise((done) => setTimeout(done, 250));
-    const [frameStart, start] = [frame(), performance.now()];
-    (isPlain ? restyle : fsdash.selection.set)(units);
-    const change = performance.now() - start;
-    const painting = await frameStart;
-    await task();
-    for (const canvas of document.querySelectorAll("canvas.marks")) {
-      await createImageBitmap(canvas, 0, 0, 1, 1);
-    }
-    times.push(change + performance.now() - painting);
-  }
-  return times;
+_LONGEST = 100_000
+# The second frame after a change begins only once the first, which shows the change, is done.
+_TO_THE_FRAME = """async ([kind, size]) => {
+  const count = fsdash.units.labels.length;
+  const units = fsdash.units.where(() => Math.random() < size / count);
+  const change = {
+    idle: () => {},
+    brush: () => fsdash.selection.set(units),
+    restyle: () => Plotly.restyle("plain", {
+      "line.color": fsdash.units.labels.map((_, i) => (units.includes(i + 1) ? "red" : "grey")),
+    }),
+  }[kind];
+  await new Promise((done) => setTimeout(done, 400));
+  const start = performance.now();
+  change();
+  for (const _ of [1, 2]) await new Promise(requestAnimationFrame);
+  return performance.now() - start;
 }"""
 _PLAIN_PLOTLY = """async () => {
   const x = [...fsdash.units.search.steps];
@@ -58,13 +53,20 @@ def measure(quick: bool = False) -> list[Table]:
         context = browser.new_context(viewport={"width": 1440, "height": 900})
         dashboard = Dashboard(context, server.url)
         opening = _opening(dashboard, Path(folder), 3 if quick else 7)
-        rows = [_brushing(dashboard, Path(folder), n, quick) for n in (200, 2000)]
+        rows = []
+        for length in (192, 2000):
+            dashboard.visit().upload(_series_file(Path(folder), length, 0))
+            rows.append(_brushing(dashboard, length, quick))
+        sizes = dashboard.show(*made_up.analysis(_LONGEST))
+        rows.append(_brushing(dashboard, _LONGEST, quick))
     method = (
-        "Median milliseconds of work from a new selection until every panel of the Search tab is "
-        "repainted, at 1440×900 with no GPU; a frame lasts 17. Beside it, `Plotly.restyle` "
-        "recolours one panel with the same number of lines."
+        "Median milliseconds from a new selection to the second frame after it, by when the first "
+        "is shown, at 1440×900 with no GPU. A frame lasts 17. The idle page, which changes "
+        "nothing, takes turns with the selections. `Plotly.restyle` recolours one panel with the "
+        "same number of lines. The longest series has a made-up result of 40 steps, whose Search "
+        f"tab takes {sum(sizes.values()) / 1e6:.0f} MB."
     )
-    header = ["Units", "10 selected", "10% selected", "Half selected", "Restyle", "Requests"]
+    header = ["Units", "Idle", "10 selected", "10%", "Half", "Restyle", "Requests"]
     return [opening, Table("Brushing", method, header, rows)]
 
 
@@ -75,19 +77,21 @@ def _series_file(folder: Path, length: int, seed: int) -> Path:
     return path
 
 
-def _brushing(dashboard: Dashboard, folder: Path, length: int, quick: bool) -> list[object]:
-    page = dashboard.visit().upload(_series_file(folder, length, 0)).page
+def _brushing(dashboard: Dashboard, length: int, quick: bool) -> list[object]:
+    page = dashboard.page
     requests: list[Any] = []
     page.on("request", lambda request: requests.append(request))
-    rng = np.random.default_rng(0)
 
-    def median(size: int, is_plain: bool, repeats: int) -> str:
-        sets = [(rng.choice(length, size, replace=False) + 1).tolist() for _ in range(repeats)]
-        return f"{statistics.median(page.evaluate(_BRUSH, [sets, is_plain])):.0f}"
+    def medians(changes: list[tuple[str, int]], repeats: int) -> list[str]:
+        turns = [[page.evaluate(_TO_THE_FRAME, one) for one in changes] for _ in range(repeats)]
+        return [f"{median:.0f}" for median in np.median(turns, axis=0)]
 
-    ours = [median(size, False, 7 if quick else 15) for size in (10, length // 10, length // 2)]
-    page.evaluate(_PLAIN_PLOTLY)
-    return [f"{length:,}", *ours, median(10, True, 1 if quick else 3), len(requests)]
+    brushes = [("brush", size) for size in (10, length // 10, length // 2)]
+    ours, plain = medians([("idle", 0), *brushes], 7 if quick else 21), ["–"]
+    if length < _LONGEST:
+        page.evaluate(_PLAIN_PLOTLY)
+        plain = medians([("restyle", 10)], 1 if quick else 3)
+    return [f"{length:,}", *ours, *plain, len(requests)]
 
 
 def _opening(dashboard: Dashboard, folder: Path, repeats: int) -> Table:

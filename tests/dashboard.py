@@ -16,6 +16,10 @@ _TO_PIXELS = """(graph, [x, y, axes]) => {
   const [xAxis, yAxis] = axes.map((id) => graph._fullLayout[`${id[0]}axis${id.slice(1)}`]);
   return [xAxis._offset + xAxis.d2p(x), yAxis._offset + yAxis.d2p(y)];
 }"""
+_TWO_FRAMES = """async () => {
+  for (const wait of [requestAnimationFrame, requestAnimationFrame, setTimeout])
+    await new Promise((done) => wait(done));
+}"""
 _COUNT_PIXELS = """(canvas, [color, around]) => {
   const wanted = parseInt(fsdash.color(color).slice(1), 16);
   const area = around ? [around[0] - 2, around[1] - 2, 5, 5] : [0, 0, canvas.width, canvas.height];
@@ -102,7 +106,8 @@ class Dashboard:
         return self.frame()
 
     def frame(self):
-        self.page.evaluate("new Promise(done => requestAnimationFrame(() => setTimeout(done)))")
+        """Wait for the repaint, which reaches the panels out of sight a frame after the others."""
+        self.page.evaluate(_TWO_FRAMES)
         return self
 
     def tab(self, title):

@@ -130,16 +130,26 @@
     },
   });
 
-  /** Run a repaint once in the next frame, however many changes ask for it before then. */
+  /**
+   * Run a repaint once in the next frame, however many changes ask for it before then.
+   * Cards that are scrolled out of sight wait for a frame in which nothing has changed.
+   */
   function perFrame(paint) {
-    let isDue = false;
+    let [isDue, hasChanged] = [false, false];
+    const behind = new WeakSet();
+    const run = () => {
+      const inSight = hasChanged;
+      [isDue, hasChanged] = [inSight, false];
+      if (isDue) requestAnimationFrame(run);
+      for (const card of shown) {
+        if (!card.isStale && (inSight ? card.isInSight : behind.has(card))) paint(card);
+        if (inSight && !card.isInSight) behind.add(card);
+        else behind.delete(card);
+      }
+    };
     return () => {
-      if (isDue) return;
-      isDue = true;
-      requestAnimationFrame(() => {
-        isDue = false;
-        for (const card of shown) if (!card.isStale) paint(card);
-      });
+      if (!isDue) requestAnimationFrame(run);
+      isDue = hasChanged = true;
     };
   }
 

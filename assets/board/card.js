@@ -4,7 +4,7 @@
 
   fsdash.Card = class {
     constructor(panel) {
-      Object.assign(this, { panel, tables: [], plot: null, isStale: true, turn: 0 });
+      Object.assign(this, { panel, tables: [], plot: null, isStale: true, isInSight: true, turn: 0 });
       const iconButton = (icon, label, onclick) =>
         el(`button.icon.${icon}`, { type: "button", title: label, "aria-label": `${label}: ${panel.title}`, onclick });
       this.saveButton = iconButton("save", "Save as image", () => this.saveImage());
@@ -20,6 +20,7 @@
         Object.values(body),
         controls,
       );
+      new IntersectionObserver((entries) => (this.isInSight = entries.at(-1).isIntersecting)).observe(this.root);
     }
 
     enlarge(on) {

@@ -60,8 +60,14 @@ fsdash.Layer = class {
     const { left, top } = this.frame;
     this.raster(context, color, (put, width, height, scale) => {
       const side = Math.round(2 * half * scale);
+      const isDrawn = new Uint8Array(width * height);
       for (const place of places) {
-        const [x, y] = [Math.round((place[0] - left - half) * scale), Math.round((place[1] - top - half) * scale)];
+        const x = Math.round((place[0] - left - half) * scale);
+        const y = Math.round((place[1] - top - half) * scale);
+        if (x >= 0 && x < width && y >= 0 && y < height) {
+          if (isDrawn[y * width + x]) continue;
+          isDrawn[y * width + x] = 1;
+        }
         for (let row = Math.max(y, 0); row < y + side && row < height; row++) {
           for (let column = Math.max(x, 0); column < x + side && column < width; column++) put(column, row, 255);
         }

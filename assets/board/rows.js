@@ -131,7 +131,7 @@
       cellDataType: false,
       type: formats[k].isNumeric ? "rightAligned" : undefined,
       flex: formats[k].isNumeric ? 2 : 3,
-      minWidth: formats[k].isNumeric ? 84 : 92,
+      minWidth: formats[k].isNumeric ? 84 : Math.max(92, k === 0 ? Math.min(16 + 7.5 * table.rows[0]?.[0].length, 170) || 0 : 0),
       valueGetter: ({ data }) => data.cells[k],
       valueFormatter: ({ value }) => formats[k].text(value),
       // Labels sort in the data's order, not alphabetically.

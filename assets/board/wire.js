@@ -3,8 +3,8 @@
   const ARRAYS = { uint8: Uint8Array, int32: Int32Array, float32: Float32Array, float64: Float64Array };
 
   function bytesOf(base64) {
-    if (Uint8Array.fromBase64) return Uint8Array.fromBase64(base64).buffer;
-    const text = atob(base64);
+    if (Uint8Array.fromBase64) return Uint8Array.fromBase64(base64, { alphabet: "base64url" }).buffer;
+    const text = atob(base64.replaceAll("-", "+").replaceAll("_", "/"));
     const bytes = new Uint8Array(text.length);
     for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
     return bytes.buffer;

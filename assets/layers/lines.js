@@ -105,7 +105,9 @@ fsdash.layers.lines = class extends fsdash.Layer {
     const slope = frame.py(1) - frame.py(0);
     const rows = Math.ceil(frame.height);
     const [indices, isKept, isTaken] = [Int32Array.from(units), new Uint8Array(units.length), new Uint8Array(rows)];
-    for (let k = 0; k < x.length; k++) {
+    for (let k = x.length - 1, done = Infinity; k >= 0; k--) {
+      if (frame.px(x[k]) > done - 2) continue; // the last steps share a pixel
+      done = frame.px(x[k]);
       isTaken.fill(0);
       for (let j = 0, start = k * count - 1; j < indices.length; j++) {
         const place = origin + slope * y[start + indices[j]];

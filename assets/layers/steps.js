@@ -20,11 +20,14 @@ fsdash.layers.steps = class extends fsdash.Layer {
   /** The rows at which units of a set enter. */
   entryRows({ units, mask }) {
     const { entries, earlier: { earlierSteps, earlierUnits } } = this;
-    const isEntered = new Uint8Array(this.x.at(-1) + 1);
-    for (const unit of units) isEntered[entries[unit - 1]] = 1;
-    earlierUnits.forEach((unit, i) => mask[unit] && (isEntered[earlierSteps[i]] = 1));
-    const rows = new Set();
-    for (let m = Math.max(this.x[0], 1); m < isEntered.length; m++) if (isEntered[m]) rows.add(fsdash.floorIndex(this.x, m));
+    const [isSeen, rows] = [new Uint8Array(entries.length + 1), new Set()];
+    const add = (m) => {
+      if (isSeen[m] || !(m >= this.x[0])) return;
+      isSeen[m] = 1;
+      rows.add(fsdash.floorIndex(this.x, m));
+    };
+    for (const unit of units) add(entries[unit - 1]);
+    earlierUnits.forEach((unit, i) => mask[unit] && add(earlierSteps[i]));
     return [...rows];
   }
 

@@ -26,7 +26,8 @@ def typed(values: ArrayLike) -> Tree:
         return {"$array": "even", "first": array[0], "spacing": spacings[0], "length": len(array)}
     if array.dtype not in _SENT_AS_THEY_ARE:
         array = array.astype(np.int32 if array.dtype.kind in "iub" else np.float64)
-    return {"$array": array.dtype.name, "data": base64.b64encode(array.tobytes()).decode()}
+    # The usual alphabet has a slash, which takes six letters in JSON that is safe in a script.
+    return {"$array": array.dtype.name, "data": base64.urlsafe_b64encode(array.tobytes()).decode()}
 
 
 def typed_heights(values: ArrayLike) -> Tree:
