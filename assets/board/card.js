@@ -45,6 +45,9 @@
         const drawing = this.isStale ? await fetchDrawing(this.panel, onWait, isCurrent) : this.drawing;
         if (!isCurrent() || !this.root.isConnected) return;
         this.slots.status.replaceChildren();
+        this.makeRoom(drawing);
+        await fsdash.turnOf(this.root);
+        if (!isCurrent() || !this.root.isConnected) return;
         await this.show(drawing);
         if (!isCurrent()) return;
         this.isStale = false;
@@ -66,19 +69,26 @@
       status.querySelector("progress").value = share;
     }
 
+    /** A card takes its final size before any is drawn, or Plotly would have to lay them out twice. */
+    makeRoom(drawing) {
+      const { text, figure } = this.slots;
+      text.textContent = drawing.text;
+      this.root.classList.add("sized");
+      this.root.style.setProperty("--height", `${drawing.height}px`);
+      if (!drawing.layout) return;
+      this.plot ??= new fsdash.Plot(this.panel.title);
+      if (!this.plot.root.parentNode) figure.append(this.plot.root);
+    }
+
     async show(drawing) {
-      const { text, figure, tables } = this.slots;
+      const { figure, tables } = this.slots;
       const isNew = drawing !== this.drawing;
       const refocus = fsdash.holdFocus(this.root);
       this.drawing = drawing;
-      text.textContent = drawing.text;
       this.saveButton.hidden = !drawing.layout;
-      this.root.style.setProperty("--height", `${drawing.height}px`);
       if (isNew) this.showControls(drawing);
       refocus(this.enlargeButton);
       if (drawing.layout) {
-        this.plot ??= new fsdash.Plot(this.panel.title);
-        if (!this.plot.root.parentNode) figure.append(this.plot.root);
         if (isNew || this.theme !== document.documentElement.dataset.theme) await this.plot.show(drawing);
         this.theme = document.documentElement.dataset.theme;
       } else figure.replaceChildren();

@@ -15,7 +15,7 @@
       const [entered, left] = [moved(row, row - 1), moved(row - 1, row)];
       const parts = [entered.length && `adds ${named(entered)}`, left.length && `drops ${named(left)}`];
       const moves = row < last ? ` ${parts.filter(Boolean).join(", ") || "is the start"}. Hollow points are outside.` : ", every unit";
-      output.value = `m = ${steps[row]}${moves}`;
+      output.value = `m = ${fsdash.number(steps[row])}${moves}`;
       input.setAttribute("aria-valuetext", output.value);
       units.setStep(row);
     };

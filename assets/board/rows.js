@@ -124,6 +124,7 @@
     grid.table = table;
     slot.replaceChildren(grid.root);
     const formats = table.header.map((_, k) => fsdash.columnFormat(table.rows, k, false));
+    const labelWidth = Math.min(Math.max(16 + 7.5 * String(table.rows[0]?.[0]).length, 92), 180);
     const columnDefs = table.header.map((headerName, k) => ({
       headerName,
       colId: `${k}`,
@@ -131,7 +132,7 @@
       cellDataType: false,
       type: formats[k].isNumeric ? "rightAligned" : undefined,
       flex: formats[k].isNumeric ? 2 : 3,
-      minWidth: formats[k].isNumeric ? 84 : Math.max(92, k === 0 ? Math.min(16 + 7.5 * table.rows[0]?.[0].length, 170) || 0 : 0),
+      minWidth: k === 0 ? labelWidth : formats[k].isNumeric ? 84 : 92,
       valueGetter: ({ data }) => data.cells[k],
       valueFormatter: ({ value }) => formats[k].text(value),
       // Labels sort in the data's order, not alphabetically.

@@ -89,6 +89,8 @@ def _form(data: Dataset | None, method: str, given: Container[str] = ()) -> tupl
 
 def _field(build: Any, scope: str, name: str, facts: Tree, **props: Any) -> Field:
     identity = {"scope": scope, "name": name}
+    if build is not dmc.TextInput:  # a closed menu's entries would slow the opening of a result
+        props["comboboxProps"] = {"keepMounted": False}
     component = build(
         id={"type": "field", **identity},
         size="xs",
