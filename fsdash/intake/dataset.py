@@ -15,7 +15,7 @@ from fsdash.arrays import FloatArray
 from fsdash.codec import Tree, pack, plain, unpack
 from fsdash.errors import InputError
 from fsdash.intake.dates.periods import frequency_name, is_daily_or_finer, readable_labels
-from fsdash.intake.roles import are_times
+from fsdash.intake.roles import are_times, codes_things
 from fsdash.wording import counted, quoted, some
 
 
@@ -74,6 +74,11 @@ class Dataset:
         ]
         if self.labels[-1:] != (str(len(self)),):
             naming.append(("", list(self.labels)))
+        codes = [name for name in self.auxiliary if codes_things(name, self.numbers(name))]
+        keys = self.frame[[*texts.columns, *codes][:8]]
+        if not naming and keys.shape[1] and not keys.duplicated().any():
+            # Several columns may name a row together, such as origin and destination.
+            return not any(are_times(name, list(c.dropna())) for name, c in texts.items())
         kinds = [are_times(name, labels) for name, labels in naming]
         return bool(kinds) and not any(kinds)
 

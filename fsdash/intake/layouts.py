@@ -46,7 +46,7 @@ def read_grid(grid: Grid, reading: Reading) -> Dataset:
     if reading.revised:
         grid = with_durations(with_plain_dates(grid), reading)
         reading.dash_is_zero = is_from_destatis(grid)
-        if not (undated or grid.numeric.any()) and (tallied := with_tally(grid)):
+        if not undated and (tallied := with_tally(grid)):
             grid, reading.only_counts = tallied, True
             if options.frequency or options.duplicates:
                 reading.options = replace(options, duplicates="count")
@@ -118,15 +118,29 @@ def _dated(grid: Grid, timing: Timing, reading: Reading) -> Dataset | None:
     """None if bare years turn out to be an ordinary variable, such as the year of a car."""
     try:
         data = _dataset(dated_table(grid, timing, reading), reading)
-    except Question as question:
-        slip = question.option != "frequency" and _mostly_single(grid, timing)
+    except InputError as error:
+        waves = len(timing.cells.take(np.flatnonzero(grid.numeric.any(axis=1))).texts)
+        if (
+            not timing.certain
+            and reading.revised
+            and _are_few(waves, grid)
+            and len(timing.columns) == 1
+        ):
+            return None
+        if not isinstance(error, Question):
+            raise
+        slip = error.option != "frequency" and _mostly_single(grid, timing)
         names_days = reading.revised and len(timing.columns) > 2
-        is_sure = timing.certain or names_days or isinstance(question, RepeatedEntry)
-        if is_sure or slip or question.option == "decimal":
+        is_sure = timing.certain or names_days or isinstance(error, RepeatedEntry)
+        if is_sure or slip or error.option == "decimal":
             raise
         return None
-    few_waves = len(data) < 8 and len(grid.rows) > 10 * len(data)
-    return None if few_waves and not timing.certain else data
+    return None if _are_few(len(data), grid) and not timing.certain else data
+
+
+def _are_few(waves: int, grid: Grid) -> bool:
+    """Many rows in each of a few periods are a survey, and too short for series."""
+    return waves < 8 and len(grid.rows) > 10 * waves
 
 
 def _mostly_single(grid: Grid, timing: Timing) -> bool:

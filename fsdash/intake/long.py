@@ -80,6 +80,9 @@ def undated_table(grid: Grid, reading: Reading) -> Table:
     if not len(body):
         raise InputError("The file has a header but no data rows.")
     _check_widths(grid, header, body, values, reading)
+    if header.row is not None and len(values) > 1:  # units, or a first row that is damaged
+        rows = np.arange(len(grid.rows))
+        _note_left_out(grid, (rows > header.row) & (rows < first) & (grid.codes[:, 0] > 0), reading)
     columns = ~_row_numbers(grid, header, body, dated=False)
     row_names = None
     if header.row is not None and len(columns) > 1 and NO_NAME.fullmatch(header.names[0]):
@@ -149,12 +152,21 @@ def _check_undated_rows(
     if header.row is not None:
         undated = undated & (grid.codes != grid.codes[header.row]).any(axis=1)
     rows = np.flatnonzero(undated)
+    if reading.options.bad_dates and len(rows):
+        reading.used["bad_dates"] = reading.options.bad_dates
+        reading.note(
+            f"Left out for having no date: {counted(len(rows), 'row')}, from row "
+            f"{grid.rows[rows[0]]:,} on."
+        )
+        return
     for row in rows[np.unique(dates.position[rows], return_index=True)[1]]:
         text = dates.at(row)
         if not _is_total(grid, row) and not vocabulary.YEAR.intersection(fold(text).split()):
             fault = f"{quoted(text)} is not a date" if text else "the date is missing"
-            cause = f"In row {grid.rows[row]}, {fault}. Correct it, or do without dates."
-            raise Question(cause, "date_column", [("none", BY_POSITION)])
+            cause = f"In row {grid.rows[row]}, {fault}. Correct it, or choose what to do."
+            skip = f"Leave out {counted(len(rows), 'row')} without a date"
+            answers = [("none", BY_POSITION), (f"{reading.used['date_column']} skip", skip)]
+            raise Question(cause, "date_column", answers)
     _note_left_out(grid, undated, reading)
 
 

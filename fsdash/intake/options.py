@@ -38,8 +38,10 @@ def read_options(given: Mapping[str, Any]) -> "Options":
 
 
 def _separated(given: Mapping[str, Any]) -> dict[str, Any]:
-    """One answer such as "W sum", to either option, sets both frequency and duplicates."""
+    """An answer such as "W sum" or "Date skip" sets two options."""
     options = dict(given)
+    if both := re.fullmatch("(.+) (skip)", str(given.get("date_column"))):
+        options["date_column"], options["bad_dates"] = both.groups()
     for name in ("frequency", "duplicates"):
         if both := re.fullmatch(r"(\w+) (sum|mean|count|first|last)", str(given.get(name))):
             options["frequency"], options["duplicates"] = both.groups()
@@ -135,6 +137,12 @@ class Options:
         _words("point", "comma", aliases={".": "point", ",": "comma"}),
         "Decimal mark",
         "point (1,234.5) or comma (1.234,5)",
+    )
+    bad_dates: str | None = option(
+        None,
+        _words("skip"),
+        "Rows without a date",
+        "skip leaves out the rows whose date is blank or is some other text",
     )
     missing: str | None = option(
         None, _words("none", other=str.strip), "Missing code", "a code for no value, such as -999"

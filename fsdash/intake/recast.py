@@ -1,4 +1,4 @@
-"""Cells that must be rewritten before a layout is sought: durations, Asian dates, bare logs."""
+"""Cells that must be rewritten before a layout is sought: durations, rarer dates, bare logs."""
 
 import re
 from dataclasses import replace
@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 from fsdash.intake.dates import spelling
 from fsdash.intake.dates.spelling import parse_date
 from fsdash.intake.grid import Cells, Grid, cell_text
+from fsdash.intake.header import NO_NAME
 from fsdash.intake.reading import Reading
 from fsdash.intake.vocabulary import name_words, time_words, word_set
 from fsdash.intake.words import TEXT, matches
@@ -21,7 +22,8 @@ _LASTING = word_set(
     "durée duración durata duur"
 )
 _UNITS = (("hours", 3600), ("minutes", 60), ("seconds", 1))
-_ASIAN_DATES = (
+_RARER_DATES = (
+    (r"^Q([1-4])((?:19|20)\d\d)$", r"\2 Q\1"),
     (r"^(\d{4}) ?[年년] ?第?([1-4]) ?(?:季度?|四半期|(?:/4)?분기)$", r"\1 Q\2"),
     (r"^(\d{4}) ?년", r"\1年"),
     (r"^((?:\d{4} ?年 ?)?\d\d?) ?(?:월|月份)", r"\1月"),
@@ -30,11 +32,11 @@ _ASIAN_DATES = (
 
 
 def with_plain_dates(grid: Grid) -> Grid:
-    """Korean and Chinese dates, with the markers that `parse_date` knows."""
+    """Korean and Chinese dates, and Q42010, spelt as `parse_date` knows them."""
     texts = grid.words.text
-    if not matches(texts.filter(grid.words.kind == TEXT), "[年년월月]").any():
+    if not matches(texts.filter(grid.words.kind == TEXT), r"[年년월月]|^Q\d{5}$").any():
         return grid
-    for pattern, replacement in _ASIAN_DATES:
+    for pattern, replacement in _RARER_DATES:
         texts = pc.replace_substring_regex(texts, pattern, replacement)
     return replace(grid, words=grid.words._replace(text=texts))
 
@@ -74,7 +76,12 @@ def _seconds(text: str) -> float:
 
 
 def with_tally(grid: Grid) -> Grid | None:
-    """A log without numbers, with a 1 for each dated row; None if no column has dates."""
+    """A log without numbers, with a 1 for each dated row; None if it is no such log."""
+    is_indexed = (
+        NO_NAME.fullmatch(grid.row(0)[0]) and not (grid.words.point[grid.codes[1:, 0]] % 1).any()
+    )
+    if grid.numeric[:, 1 if is_indexed else 0 :].any():
+        return None
     for column in range(min(len(grid.columns), 50)):
         sample = grid.words.texts(grid.codes[:: len(grid.rows) // 20 + 1, column])
         days = [

@@ -13,17 +13,19 @@ from fsdash.intake.dates.spelling import parse_date, parse_period
 from fsdash.intake.vocabulary import mentions_time, name_words, time_words, word_set
 
 _MOST_COLUMNS = 200  # that are looked at; a wider table is one of series
-_CODE = word_set(
-    "id ids code codigo codice kode key uuid guid zip zipcode postcode plz fips sku ean isbn "
+_OF_PLACES_AND_GOODS = word_set("zip zipcode postcode plz fips sku ean isbn")
+_CODE = _OF_PLACES_AND_GOODS | word_set(
+    "id ids identifier code codigo codice kode key uuid guid "
     "rowid objectid rownames wban 编号 編號 序号 序號 代码 代碼 番号 コード 번호 코드"
 )
 _NUMBERING = word_set("no nr num number nummer numero")  # a code in "Store no", not in "No of"
 _COUNTER = _NUMBERING | word_set("row obs index idx seq record entry instant unnamed rank")
 _NAMELESS = word_set("column x v")  # as this reader and R name such columns
-_THING = word_set(
-    "station stn site store shop branch sensor device meter plant customer account order invoice "
-    "ticket receipt transaction product item part serial phone employee patient subject region "
-    "district county dept department route line flight zone stations row record entry"
+_IN_TURN = word_set("order invoice ticket receipt transaction serial line row record entry")
+_THING = _IN_TURN | word_set(
+    "station stn site store shop branch sensor device meter plant customer account product item "
+    "part phone employee patient subject region district county dept department route flight zone "
+    "stations"
 )
 _CALENDAR_PARTS = (
     (vocabulary.QUARTER | vocabulary.HALF, 0, 4),
@@ -92,6 +94,12 @@ def _is_code(name: str, values: FloatArray) -> bool:
     return len(words) == 1 and words[0] in _THING and len(np.unique(values)) <= len(values) / 3
 
 
+def codes_things(name: str, values: FloatArray) -> bool:
+    """Whether a column of codes names shops or counties, and does not number rows in turn."""
+    words = set(name_words(name))
+    return _is_code(name, values) and bool(words & (_THING - _IN_TURN | _OF_PLACES_AND_GOODS))
+
+
 def _counts_rows(values: FloatArray, *, is_named: bool) -> bool:
     """Row numbers, perhaps after some rows were dropped or all were sorted another way."""
     steps = np.diff(values) * np.sign(values[-1] - values[0])
@@ -103,9 +111,11 @@ def _counts_rows(values: FloatArray, *, is_named: bool) -> bool:
 
 
 def _is_calendar_part(name: str, values: FloatArray) -> bool:
-    words = time_words(name) or {"".join(name_words(name)).removesuffix("ofday")}
+    words, glued = time_words(name), "".join(name_words(name))
+    part = re.sub("of(day|month|year)$", "", glued)  # of "hour_of_day"
     return any(
-        words <= names and low <= values.min() and values.max() <= high
+        ((words and words <= names) or {glued, part} & names)
+        and low <= values.min() <= values.max() <= high
         for names, low, high in _CALENDAR_PARTS
     )
 

@@ -109,9 +109,11 @@ def choose_calendar(
         return WEEKS_FROM_JANUARY
     if frequency is not None:
         return _asked_for(frequency, moments, valued, records, reading)
-    if reading.only_counts and reading.options.duplicates is None:
-        raise _log(moments, records, reading)
     distinct = np.unique(moments)
+    if reading.only_counts and reading.options.duplicates is None:
+        if len(distinct) == len(moments) and infer_calendar(distinct).fill(distinct) == 1:
+            raise InputError("The file has dates but no numbers, so there are no data to analyse.")
+        raise _log(moments, records, reading)
     if len(distinct) == 1:
         return named_calendar(GRAIN_FREQUENCIES[grains[0]], distinct)
     calendar = infer_calendar(distinct)

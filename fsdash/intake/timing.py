@@ -76,7 +76,8 @@ def _likeliest(search: Search, found: list[Timing], names: list[str], reading: R
     if stated := [t for t in found if {names[c] for c in t.columns} <= reading.schema.times]:
         # Bare numbers under labels are only codes, even if they could be years.
         labelled = [t for t in stated if all(names[c].endswith(" label") for c in t.columns)]
-        return stated[0] if stated[0].certain or not labelled else labelled[0]
+        is_spelt_out = stated[0].certain and not stated[0].note
+        return stated[0] if is_spelt_out or not labelled else labelled[0]
     best, rivals = found[0], other_dates(search, found[0], found)
     if not rivals:
         return best

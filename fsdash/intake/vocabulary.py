@@ -105,10 +105,11 @@ _RARER = {
         "month": "mnth mth 月份 월",
         "week": "epiweek mmwrweek",
         "day": "da 일",
-        "date": "年月 年月日 时间 時間 日時 날짜 일자 년월 시점",
+        "date": "created 年月 年月日 时间 時間 日時 날짜 일자 년월 시점",
     }.items()
     for spelling in spellings.split()
 }
+_RARER_QUALIFIERS = word_set("epi mmwr epidemiological at on")
 TITLE = word_set("title titel titre titolo título libellé label name description")
 NOT_THE_TIME = re.compile(
     r"birth|born|\b[dy]ob\b|geburt|naissance|nacimiento|nascita|built|founded|updat|releas|"
@@ -134,7 +135,7 @@ def time_words(name: str) -> frozenset[str]:
 
 def more_time_words(name: str) -> frozenset[str]:
     """As `time_words`, for rarer spellings that are trusted only above a column of dates."""
-    words = [word for word in name_words(name) if word not in ("epi", "mmwr", "epidemiological")]
+    words = [word for word in name_words(name) if word not in _RARER_QUALIFIERS]
     return (
         time_words(" ".join(_RARER.get(word, word) for word in words))
         if name[:1].isalpha()

@@ -9,11 +9,11 @@ from fsdash.intake.dates import spelling
 from fsdash.intake.dates.spelling import parse_date, parse_period
 from fsdash.intake.dates.weeks import week_dates
 from fsdash.intake.dates.years import holds_years, names_year, period_cells, year_and_period
-from fsdash.intake.grid import Cells, Grid, cells_of
+from fsdash.intake.grid import Cells, Codes, Grid, cells_of
 from fsdash.intake.header import unique_names
 from fsdash.intake.reading import Reading
 from fsdash.intake.table import Table
-from fsdash.intake.vocabulary import MONTH, NOT_THE_TIME, QUARTER, WEEK, fold, time_words
+from fsdash.intake.vocabulary import MONTH, NOT_THE_TIME, QUARTER, TOTAL, WEEK, fold, time_words
 from fsdash.intake.wide import dates_across, header_rows, headings
 from fsdash.intake.words import NUMBER, TEXT
 from fsdash.wording import some
@@ -59,7 +59,7 @@ def _years_down(grid: Grid, row: int, reading: Reading) -> Table | None:
         return None
     below = grid.take(slice(row + 1, None))
     valued = below.numeric[:, across].any(axis=1) & (below.codes != grid.codes[row]).any(axis=1)
-    if not valued.any():
+    if not valued.any() or _are_dummies(below.codes[np.ix_(valued, across)], grid, reading):
         return None
     stubs = [c for c in range(len(periods)) if not periods[c]]
     named = [c for c in stubs if time_words(grid.row(row)[c])]
@@ -84,9 +84,23 @@ def _years_down(grid: Grid, row: int, reading: Reading) -> Table | None:
     names = unique_names(grid.row(row), grid.columns.tolist())
     groups = {names[c]: below.column(c).take(down) for c in stubs if c < across[0] and c != year}
     groups["section"] = _sections(grid).take(down + row + 1)
+    later = [c for c in stubs if c > across[0] and c != year and below.numeric[rows, c].any()]
+    if left_out := [names[c] for c in later if not TOTAL.search(fold(names[c]))]:
+        reading.note(
+            f"Columns that are not periods were left out: {some(left_out)}. Set the option layout "
+            "to long to read them."
+        )
     codes = below.codes[np.ix_(rows, across)].reshape(-1, 1)
     table = Table(grid.words, codes, ["value"], [()], below.rows[down], "row", dates, groups, True)
     return _only_dated(table, reading)
+
+
+def _are_dummies(codes: Codes, grid: Grid, reading: Reading) -> bool:
+    """Columns such as jan, feb, mar that only mark which period each row is."""
+    if not reading.revised or reading.options.layout:
+        return False
+    values = grid.words.point[codes]
+    return bool(np.isin(values, (0, 1)).all() and values.sum(axis=1).max() == 1)
 
 
 def _is_time(years: Cells, title: str) -> bool:
@@ -131,7 +145,7 @@ def _keyed_years_across(grid: Grid, row: int, reading: Reading) -> Table | None:
     valued = below.numeric[:, across].any(axis=1) & (below.codes != grid.codes[row]).any(axis=1)
     if not valued.any() or not all(map(names_year, years.texts)):
         return None
-    stubs = range(min(across[0], 20))
+    stubs = (range(across[0]) or range(across[-1] + 1, len(titles)))[:20]
     for column in stubs:
         words = time_words(titles[column])
         periods = period_cells(below.column(column), valued, words, bare=bool(words & _IN_A_YEAR))

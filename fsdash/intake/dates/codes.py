@@ -13,7 +13,7 @@ from fsdash.intake.dates.spelling import MONTHS_IN, YEAR, parse_date, parse_peri
 from fsdash.intake.grid import Cells
 
 FIRST_YEAR, LAST_YEAR = 1000, 2200
-SERIALS, UNIX_TIMES = "spreadsheet day numbers", "Unix times"
+SERIALS, UNIX_TIMES, COMPACT = "spreadsheet day numbers", "Unix times", "compact dates"
 _GROUPED_YEAR = re.compile(r"^(1(?=.[89])|2(?=.0))[,. \xa0\u202f](?=\d{3}(?:[.,]\d+)?$)")
 _NUMBER = re.compile(r"\d{4,19}(?:[.,]\d+)?|\d[.,]\d+[eE]\+?\d\d?|0|-\d{8,19}", re.ASCII)
 _YEAR_AND_COUNT = re.compile(r"(?:FY ?)?(\d{4})( ?[-–/:_ ] ?|KW)(\d{1,4}|[IVX]{1,4})", re.I | re.A)
@@ -120,11 +120,11 @@ def _numbers(values: FloatArray, header: frozenset[str]) -> tuple[str, list[str]
     ):
         if whole and low >= 18 * 10 ** (digits - 2) and high < 22 * 10 ** (digits - 2):
             if digits == 8:
-                return "compact dates", [f"{value:.0f}" for value in values]
+                return COMPACT, [f"{value:.0f}" for value in values]
             if texts := _each(
                 values, lambda v, f=layout: datetime.datetime.strptime(f"{v:.0f}", f)
             ):
-                return "compact dates", texts
+                return COMPACT, texts
     if low >= 3000 and high < 80_000:
         return SERIALS, _since("1899-12-30", values * 86_400, "")
     for per_second in (1, 1e3, 1e6, 1e9):

@@ -1,5 +1,6 @@
 """Which columns of a table say when each row was observed."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,6 +9,7 @@ import pandas as pd
 from fsdash.intake import vocabulary
 from fsdash.intake.dates import spelling
 from fsdash.intake.dates.codes import (
+    COMPACT,
     SERIALS,
     UNIX_TIMES,
     respell,
@@ -22,6 +24,8 @@ from fsdash.intake.vocabulary import NOT_THE_TIME, mentions_time, name_words
 from fsdash.intake.words import EMPTY, MEASURE, MISSING, NUMBER
 
 _IDENTIFIER = {"id", "no", "nr", "number", "code", "case", "obs", "row", "index", "zip", "key"}
+_CLOCK = re.compile(r"\d\d?:\d\d:\d\d")  # and not day, month and year
+_SERIAL_OF_1970 = 25_569
 
 
 def timings(search: Search) -> list[Timing]:
@@ -50,6 +54,8 @@ def single(search: Search, column: int, numeric: bool, *, asked: bool = False) -
     sample = search.sample(column)
     if not sample or not (asked or _could_be_dates(sample, header)):
         return None
+    if search.revised and sum(map(bool, map(_CLOCK.fullmatch, sample))) > len(sample) / 2:
+        return None
     name = search.names[column]
     named = asked or bool(header) or mentions_time(name)
     if numeric and not named and not _runs_evenly(search, column):
@@ -65,7 +71,15 @@ def single(search: Search, column: int, numeric: bool, *, asked: bool = False) -
     note = (
         f"The numbers that date the rows were read as {form}." if form not in ("", "years") else ""
     )
-    return Timing((column,), cells, asked or not form, likely, note)
+    is_certain = asked or not form or (named and _are_surely_dates(search, column, form))
+    return Timing((column,), cells, is_certain, likely, note)
+
+
+def _are_surely_dates(search: Search, column: int, form: str) -> bool:
+    """Whether numbers under a header of time are dates however unevenly they run, as in a log."""
+    if form == SERIALS and search.words[column] & vocabulary.DATE:
+        return search.revised and column_values(search, column).min() > _SERIAL_OF_1970
+    return search.revised and form in (UNIX_TIMES, COMPACT)
 
 
 def combined(search: Search, columns: Sequence[int]) -> Timing | None:
@@ -97,6 +111,8 @@ def _runs_evenly(search: Search, column: int) -> bool:
     """Whether numbers under a header that says nothing of time at least move as dates do."""
     steps = np.diff(column_values(search, column))
     steps = steps[steps != 0]
+    if search.revised and {30, 31} < set(np.abs(steps)) <= {28, 29, 30, 31}:
+        return True  # the lengths of the months, whatever the header says
     if len(steps) < 4 or _IDENTIFIER.intersection(name_words(search.names[column])):
         return False
     usual = np.median(steps)

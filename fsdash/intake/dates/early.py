@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+import pandas as pd
 
 from fsdash.intake import vocabulary
 from fsdash.intake.dates.codes import FIRST_YEAR, LAST_YEAR, decimal_years
@@ -24,8 +25,32 @@ def early_timings(search: Search, columns: Sequence[int], asked: bool = False) -
             cells = search.grid.column(column)
             texts = [FULL_YEAR * bool(_EARLY_ISO.fullmatch(text)) + text for text in cells.texts]
             yield Timing((column,), cells.respelt(texts))
+        elif (asked or search.words[column] & vocabulary.DATE) and (
+            short := _short_dates(search, column)
+        ):
+            yield short
         elif search.words[column] & vocabulary.YEAR or (asked and not search.words[column]):
             yield from _of_years(search, column, columns, asked)
+
+
+def _short_dates(search: Search, column: int) -> Timing | None:
+    """800102 for 2 January 1980, if the dates then are real and run one way."""
+    cells = search.grid.column(column)
+    written = cells.take(search.data)
+    is_short = [bool(re.fullmatch(r"\d{3,6}", text, re.A)) for text in written.texts]
+    if len(is_short) < 8 or not all(is_short) or max(map(len, written.texts)) < 6:
+        return None
+    numbers = np.array([*map(int, written.texts)])
+    if numbers.min() > 100_000 and ((numbers % 100).max() <= 13 or not np.ptp(numbers // 100)):
+        return None  # months, or the weeks of one year
+    full = with_centuries(numbers // 10_000) * 10_000 + numbers % 10_000
+    steps = np.diff(full[written.position])
+    is_real = pd.to_datetime(full.astype(str), format="%Y%m%d", errors="coerce").notna().all()
+    if not is_real or max((steps >= 0).mean(), (steps <= 0).mean()) < 0.98:
+        return None
+    spelt = dict(zip(written.texts, map(str, full), strict=True))
+    note = "The numbers that date the rows were read as two digits each of year, month and day."
+    return Timing((column,), cells.respelt([spelt.get(t, t) for t in cells.texts]), note=note)
 
 
 def _of_years(search: Search, column: int, columns: Sequence[int], asked: bool) -> Iterator[Timing]:

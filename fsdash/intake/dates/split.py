@@ -9,7 +9,7 @@ import pandas as pd
 from fsdash.intake import vocabulary
 from fsdash.intake.dates import spelling
 from fsdash.intake.dates.search import Search, Timing, column_values, dated_share
-from fsdash.intake.dates.spelling import FULL_YEAR, clock_seconds, parse_date
+from fsdash.intake.dates.spelling import FULL_YEAR, clock_seconds, parse_date, roman
 from fsdash.intake.dates.years import names_year, period_cells, small_count, year_and_period
 from fsdash.intake.grid import Cells, joined
 from fsdash.intake.limits import check_date_count
@@ -71,7 +71,18 @@ def periods_of(search: Search, years: int, column: int, asked: bool) -> Cells | 
     distinct = len(pd.unique(search.grid.codes[search.data, column]))
     if distinct > 120 or (distinct < 2 and not header):
         return None
+    if search.revised and not (asked or header) and _only_numbers_things(search, years, column):
+        return None
     return period_cells(search.grid.column(column), search.data, header, bare)
+
+
+def _only_numbers_things(search: Search, years: int, column: int) -> bool:
+    """Row numbers beside a single year, or Roman numerals that run past any month."""
+    texts = search.grid.column(column).take(search.data).texts
+    if any(re.fullmatch("X[IVX]+", text) and not roman(text) for text in texts):
+        return True
+    is_index = column == 0 and not search.names[0] and bool(search.names[years])
+    return is_index and len(texts) == search.data.sum() and all(map(str.isdigit, texts))
 
 
 def _days_of_years(years: Cells, days: Cells) -> Cells:
