@@ -20,6 +20,7 @@ import pytest
 import requests
 from numba.core.caching import UserProvidedCacheLocator
 
+from fsdash.methods import NAMES
 from tests.hosting.visitors import Visitor
 from tests.processes import free_port, until
 
@@ -174,7 +175,7 @@ def test_the_dockerfiles_own_commands(machine):
             machine.run(rest)
     last = dict(steps)
     assert last["USER"] not in ("0", "root") and f"FSDASH_HOME={last['VOLUME']} " in text
-    assert len(list(Path(machine.environment["NUMBA_CACHE_DIR"]).rglob("*.compiled"))) == 7
+    assert len(list(Path(machine.environment["NUMBA_CACHE_DIR"]).rglob("*.compiled"))) == len(NAMES)
     freeze(machine)
     with machine.serving(json.loads(last["CMD"].replace("0.0.0.0", "127.0.0.1"))) as visitor:
         machine.run(last["HEALTHCHECK"].partition("CMD ")[2])
