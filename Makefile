@@ -3,8 +3,14 @@ PYTHON ?= python3
 BIN := .venv/bin
 BIOME := npx --yes @biomejs/biome@2.6.9
 BENCHMARKS := $(shell grep -l '^def measure' benchmarks/*.py | sed 's|/|.|; s|\.py$$||')
+# Each model against an independent computation, the manual's examples, reading, storing and guards.
+QUICK := tests/search tests/structural/test_filter.py tests/regression/test_published.py \
+	tests/multivariate/test_mahalanobis.py tests/cointegration/test_estimates.py \
+	tests/opinions/test_gibbs.py tests/opinions/test_indicator_selection.py \
+	tests/api/test_docs.py tests/api/test_exports.py tests/api/test_options.py \
+	tests/intake/test_examples.py tests/jobs/test_store.py tests/hosting/test_guards.py
 
-.PHONY: run test kernels tools lint biome benchmark lock
+.PHONY: run test quick kernels tools lint lint-python biome benchmark lock
 
 run: .venv/requirements.stamp
 	$(BIN)/fsdash serve $(ARGS)
@@ -12,6 +18,9 @@ run: .venv/requirements.stamp
 test: .venv/requirements-dev.stamp
 	$(MAKE) --no-print-directory -j 3 kernels lint tools
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
+
+quick: lint-python
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q $(QUICK) $(ARGS)
 
 kernels: .venv/requirements-dev.stamp
 	$(BIN)/python -m fsdash.jobs.kernels
@@ -23,7 +32,9 @@ tools: .venv/requirements-dev.stamp
 biome: tools
 	$(BIOME) ci --error-on-warnings --no-errors-on-unmatched --colors=off
 
-lint: .venv/requirements-dev.stamp biome
+lint: biome lint-python
+
+lint-python: .venv/requirements-dev.stamp
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports --no-logo
