@@ -20,11 +20,22 @@ from fsdash.settings import Settings
 from tests.intake.test_properties import ANSWERS, PIECES, damaged, originals
 
 _GROWTH = 3000  # bytes; so few cannot make a table that rightly needs all of a cap
+_MARKUP = (
+    b"<html><table><tr><th rowspan=2>year<th colspan=2>sales<tr><th>a<th>b"
+    b"<tr><td>2001<td>1<td>2<tr><td>2002<td>3<td>5</table></html>",
+    b'<?xml version="1.0"?><Workbook xmlns="urn:schemas-microsoft-com:office:spreadsheet" '
+    b'xmlns:ss="urn:schemas-microsoft-com:office:spreadsheet"><Worksheet ss:Name="a"><Table>'
+    b'<Row><Cell ss:MergeAcross="1"><Data ss:Type="String">y</Data></Cell></Row>'
+    b'<Row ss:Index="2"><Cell ss:Index="1"><Data ss:Type="Number">1</Data></Cell></Row>'
+    b'<Row><Cell><Data ss:Type="Number">2</Data></Cell></Row></Table></Worksheet></Workbook>',
+)
 
 
 @cache
 def _originals():
-    return [*originals(), write_file(Workspace("", "data"), b"y\n1\n2\n")]
+    more = sorted((Path(__file__).parents[1] / "intake" / "more").glob("*_*"))
+    workspace = write_file(Workspace("", "data"), b"y\n1\n2\n")
+    return [*originals(), *map(Path.read_bytes, more), *_MARKUP, workspace]
 
 
 def _blown_up(content, rng):
