@@ -1,7 +1,10 @@
 """Rebuild sample_data/ from the packages that distribute the data (the `samples` extra).
 
 ar3_patch.csv is a table printed in a paper, so no package has it. See sample_data/SOURCES.md.
+One file comes from ISLP, which would bring PyTorch with it: `pip install --no-deps ISLP`.
 """
+
+from importlib.metadata import distribution
 
 import faraway.datasets.ozone
 import numpy as np
@@ -37,6 +40,18 @@ def ozone() -> pd.DataFrame:
     return frame.assign(ozone=raw["O3"])
 
 
+def births() -> pd.DataFrame:
+    days = from_r("mosaicData", "BirthsSSA")[["date", "births"]]
+    return days[days["date"] >= "2010"]
+
+
+def bike_rentals() -> pd.DataFrame:
+    raw = pd.read_csv(str(distribution("ISLP").locate_file("ISLP/data/Bikeshare.csv")))
+    hours = pd.Timestamp("2011") + pd.to_timedelta(24 * (raw["day"] - 1) + raw["hr"], "h")
+    frame = pd.DataFrame({"hour": hours.dt.strftime("%Y-%m-%d %H:%M"), "rentals": raw["bikers"]})
+    return frame[frame["hour"].between("2011-08-01", "2011-09-26")]
+
+
 def samples() -> dict[str, pd.DataFrame]:
     turnover = dated({"turnover": elec_equip.load_pandas().data.iloc[:, 0]}, "1995-01", "M")
     altered = turnover.copy()
@@ -52,6 +67,8 @@ def samples() -> dict[str, pd.DataFrame]:
         "elec_equip": turnover,
         "elec_equip_altered": altered,
         "uk_gas": dated({"consumption": from_r("datasets", "UKgas")["value"]}, "1960Q1", "Q"),
+        "us_births": births(),
+        "bike_rentals": bike_rentals(),
         "ozone": ozone(),
         "stars": from_r("robustbase", "starsCYG", "log_temperature", "log_light"),
         "wool": from_r("carData", "Wool", "length", "amplitude", "load", "cycles"),

@@ -1,12 +1,10 @@
 """A made-up analysis of a series of any length, for trying the page without running a search."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
 import fsdash
-from fsdash.methods.result import Event, Result
+from fsdash.methods.result import Curves, Event, Result
 from fsdash.search.loop import schedule
 from fsdash.search.path import SearchPath
 
@@ -27,25 +25,20 @@ def analysis(length, frequency="h", seed=0):
     observed = (expected + 2 * departure).round(2)
     dates = pd.date_range("2001-01-01", periods=length, freq=frequency)
     data = fsdash.read(pd.Series(observed, dates, name="value"))
-    event = Event("patch", start, start + EPISODE - 1, -18.0, -31.0, "-18.0")
+    event = Event("episode", start, start + EPISODE - 1, -18.0, -31.0, "-18.0")
     result = Result(
         "series",
-        {"column": "value"},
+        {"column": "value", "after_events": False},
         list(data.labels),
         ["One episode was made up."],
         event.units,
         [event],
         search=_search(departure, rng),
-        extras={"observed": observed, "fitted": expected, "level": level},
+        curves=Curves(
+            observed, observed, expected, level, expected, expected - 4, expected + 4, departure
+        ),
     )
     return data, result
-
-
-def as_printed(result, held=13):
-    """As the paper's search leaves it: no envelopes, and no residuals for the first units."""
-    residuals = result.search.residuals.copy()
-    residuals[:, :held] = np.nan
-    return replace(result, search=replace(result.search, envelopes={}, residuals=residuals))
 
 
 def _search(departure, rng):

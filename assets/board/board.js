@@ -41,6 +41,17 @@
     return el("div.tabs", { role: "tablist", onkeydown }, titles.map(tab));
   }
 
+  /** Reruns the search with the events in the model. A report shows it only if it is on. */
+  function afterEvents({ canSearchAfter, options }, host) {
+    if (!canSearchAfter || !(host || options.after_events)) return null;
+    const onchange = async () => {
+      await host.changeOptions({ after_events: box.checked || null });
+      box.checked = options.after_events; // it is still on the page only if the analysis failed
+    };
+    const box = el("input", { type: "checkbox", role: "switch", name: "after_events", checked: options.after_events ? "" : null, disabled: host ? null : "", onchange });
+    return el("label.switch", { title: "Run the search again with the events allowed for, to see what is left" }, box, "Search with the events in the model");
+  }
+
   function toolButtons() {
     const pick = (tool) => {
       board.tool = parts.root.dataset.tool = tool;
@@ -69,7 +80,8 @@
       cards.forEach((card) => card.invalidate());
       const titles = analysis.tabs.map(({ title }) => title);
       parts = { root: document.getElementById("board"), tabs: tabList(titles), grid: el("div.cards", { role: "tabpanel" }) };
-      const bar = el("div.tab-bar", {}, parts.tabs, toolButtons());
+      parts.afterEvents = afterEvents(analysis, host);
+      const bar = el("div.tab-bar", {}, parts.tabs, parts.afterEvents, toolButtons());
       shown = [];
       parts.root.replaceChildren(verdict(analysis, host), bar, parts.grid, fsdash.footer(analysis, host));
       board.openTab(titles.includes(tab) ? tab : titles[0]);
@@ -114,6 +126,7 @@
         if (!cards.has(panel.name)) cards.set(panel.name, new fsdash.Card(panel));
         return cards.get(panel.name);
       });
+      parts.afterEvents?.toggleAttribute("hidden", title !== board.analysis.tabs[0].title);
       parts.grid.setAttribute("aria-label", title);
       parts.grid.replaceChildren(...shown.map((card) => card.root));
       shown.forEach(refresh);

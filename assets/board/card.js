@@ -120,7 +120,7 @@
 
     showControls({ controls, actions }) {
       const { host, changeSettings } = fsdash.board;
-      const build = ({ setting: name, label, value, choices, span }) => {
+      const build = ({ setting: name, label, value, choices, span, is_option }) => {
         if (span) {
           const output = el("output", {}, String(value));
           const oninput = ({ target }) => (output.value = target.value);
@@ -128,8 +128,8 @@
           return el("label", {}, label, output, el("input", { type: "range", name, min: span[0], max: span[1], value, oninput, onchange }));
         }
         const options = choices.map(([entry, title]) => el("option", { selected: entry === value ? "" : null }, title));
-        const onchange = ({ target }) => changeSettings({ [name]: choices[target.selectedIndex][0] });
-        return el("label", {}, label, el("select", { name, onchange }, options));
+        const onchange = ({ target }) => (is_option ? host.changeOptions : changeSettings)({ [name]: choices[target.selectedIndex][0] });
+        return el("label", {}, label, el(is_option ? "select.option" : "select", { name, onchange }, options));
       };
       const act = ({ label, options }) => button(label, () => host.changeOptions(options));
       this.slots.controls.replaceChildren(...(host ? [...controls.map(build), ...actions.map(act)] : []));

@@ -25,10 +25,10 @@
   }
 
   /** The events that "Treat as" makes of the selection. */
-  function asEvents(kind) {
+  function asEvents({ kind, hasEnd }) {
     const { units } = fsdash.selection;
     if (["additive", "innovation", "outlier"].includes(kind)) return units.map((start) => ({ kind, start, end: start }));
-    return fsdash.units.runs(units).map(([start, end]) => ({ kind, start, end: kind === "patch" ? end : null }));
+    return fsdash.units.runs(units).map(([start, end]) => ({ kind, start, end: hasEnd ? end : null }));
   }
 
   function actions({ canExclude, treatments, options }, host) {
@@ -36,12 +36,12 @@
     // The new verdict, and the estimates before and after, are at the top.
     const showOutcome = () => fsdash.board.analysis.options !== options && scrollTo(0, 0);
     const exclude = () => host.changeOptions({ exclude: [...new Set([...(options.exclude ?? []), ...selection.units])] }).then(showOutcome);
-    const treat = (kind) => {
+    const treat = (treatment) => {
       menu.hidePopover();
       const others = (options.treat ?? []).filter(({ start }) => !selection.mask[start]);
-      host.changeOptions({ treat: [...others, ...asEvents(kind)] }).then(showOutcome);
+      host.changeOptions({ treat: [...others, ...asEvents(treatment)] }).then(showOutcome);
     };
-    const menu = el("div.menu", {}, treatments.map(({ kind, label }) => button(label, () => treat(kind))));
+    const menu = el("div.menu", {}, treatments.map((treatment) => button(treatment.label, () => treat(treatment))));
     const keep = () => {
       fsdash.groups.keep();
       document.querySelector(".group:last-child input").select();

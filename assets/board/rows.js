@@ -57,7 +57,8 @@
 
     paint() {
       const groups = fsdash.groups.all.map((group) => [group.color, fsdash.selection.maskOf(group.units)]);
-      this.each((row, lies) => {
+      this.each((row, lies, units) => {
+        row.toggleAttribute("data-partly", units.some((unit) => fsdash.selection.mask[unit]));
         row.toggleAttribute("data-selected", lies(fsdash.selection.mask));
         row.style.setProperty("--group", groups.findLast(([, mask]) => lies(mask))?.[0] ?? "");
       });
@@ -71,7 +72,7 @@
     each(visit) {
       for (const row of this.root.querySelectorAll("[row-index]")) {
         const units = this.unitsAt(Number(row.getAttribute("row-index")));
-        visit(row, (mask) => units.length > 0 && units.every((unit) => mask[unit]));
+        visit(row, (mask) => units.length > 0 && units.every((unit) => mask[unit]), units);
       }
     }
   }

@@ -2,10 +2,11 @@
 fsdash.layers.boxes = class extends fsdash.Layer {
   /** Each box as [left, top, right, bottom], cut to the frame and never too thin to hit. */
   places() {
-    const { px, py, top, height } = this.frame;
+    const { px, py, left, top, width, height } = this.frame;
+    const across = (x) => (Number.isFinite(x) ? px(x) : left + (x > 0 ? width : 0));
     return this.members.map((_, i) => {
       const [upper, lower] = [Math.max(py(this.y1[i]), top), Math.min(py(this.y0[i]), top + height)];
-      return [px(this.x0[i]) - 1, upper - 1, px(this.x1[i]) + 1, lower + 1];
+      return [across(this.x0[i]) - 1, upper - 1, across(this.x1[i]) + 1, lower + 1];
     });
   }
 

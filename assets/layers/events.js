@@ -1,22 +1,35 @@
 // The events of a series: a strip over a passing one, a line where a lasting one starts, and names.
+// A ramp has a line at each end, an episode a bracket, a stuck value a double bar, and a change of
+// spread a double dotted line.
 fsdash.layers.events = class extends fsdash.layers.boxes {
   static MOST_NAMES = 6;
   static LINE = 15; // pixels
 
   draw(context) {
-    const { top, height } = this.frame;
-    Object.assign(context, { fillStyle: fsdash.color("var(--event-band)"), lineWidth: 1.3 });
-    context.strokeStyle = fsdash.color("var(--event)");
-    context.setLineDash([7, 5]);
-    context.beginPath();
-    for (const [i, [left, , right]] of this.places().entries()) {
-      if (this.lasting[i]) {
-        context.moveTo(left + 1, top);
-        context.lineTo(left + 1, top + height);
-      } else context.fillRect(left, top, right - left, height);
+    const [color, band] = ["var(--event)", "var(--event-band)"].map(fsdash.color);
+    for (const [i, box] of this.places().entries()) {
+      Object.assign(context, { strokeStyle: color, fillStyle: band, lineWidth: 1.3 });
+      if (box[2] >= this.frame.left && box[0] <= this.frame.left + this.frame.width) this.drawMark(context, i, box);
     }
-    context.stroke();
     this.labels = this.placeNames(context);
+  }
+
+  drawMark(context, index, [left, , right]) {
+    const { top, height } = this.frame;
+    const [kind, bottom] = [this.kinds[index], top + height];
+    const stroke = (dashes, ...corners) => {
+      context.setLineDash(dashes);
+      context.beginPath();
+      for (const [x, y] of corners) context.lineTo(x, y);
+      context.stroke();
+    };
+    const upright = (x, dashes) => stroke(dashes, [x, top], [x, bottom]);
+    if (kind === "spread_change") for (const x of [left - 1, left + 3]) upright(x, [2, 3]);
+    else if (this.lasting[index]) upright(left + 1, [7, 5]);
+    else context.fillRect(left, top, right - left, height);
+    if (kind === "ramp") for (const x of [left + 1, right - 1]) upright(x, [7, 5]);
+    if (kind === "episode") stroke([], [left, top + 4], [left, top - 2], [right, top - 2], [right, top + 4]);
+    if (kind === "flat") for (const y of [top - 3, top]) stroke([], [left, y], [right, y]);
   }
 
   /** Name the strongest events in view, each on whichever side and line has room. */

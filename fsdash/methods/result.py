@@ -61,10 +61,12 @@ class Curves:
     cleaned: FloatArray  # without the events
     fitted: FloatArray | None = None
     level: FloatArray | None = None
-    expected: FloatArray | None = None  # had there been no passing event
+    expected: FloatArray | None = None  # from the other units, had there been no passing event
     low: FloatArray | None = None  # the 95% range of an ordinary value
     high: FloatArray | None = None
     departure: FloatArray | None = None  # in standard deviations; NaN at gaps and closed times
+    without_change: FloatArray | None = None  # expected but for the latest lasting event, if any
+    without_pattern: FloatArray | None = None  # expected had it been no holiday or the like
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from fsdash.codec import Tree, plain
 from fsdash.errors import InputError
 from fsdash.intake import Dataset
 from fsdash.methods.result import EVENT_KINDS, Result
+from fsdash.models.events.kinds import KINDS
 from fsdash.options import declared
 from fsdash.search.path import SearchPath
 from fsdash.web.drawing import Drawing
@@ -19,16 +20,21 @@ from fsdash.web.panel import Panel, Scene, load_panel
 from fsdash.web.wire import typed, typed_residuals
 
 ViewSource = Callable[[str], Tree | Result]
+_WITH_AN_END = {kind.name for kind in KINDS.values() if kind.has_end}
 
 
-def tabs(result: Result) -> dict[str, dict[str, Panel]]:
+def tabs(data: Dataset, result: Result) -> dict[str, dict[str, Panel]]:
     """The method's tabs, with the comparison at their head and the data at their end."""
     listed = {**methods.load(result.method).tabs, "Data": ("data",)}
     first = next(iter(listed))
     listed[first] = ("comparison", *listed[first])
     panels = {tab: {name: load_panel(name) for name in names} for tab, names in listed.items()}
     shown = {
-        tab: {name: panel for name, panel in entries.items() if panel.applies(result)}
+        tab: {
+            name: panel
+            for name, panel in entries.items()
+            if panel.applies(result) and panel.suits(data)
+        }
         for tab, entries in panels.items()
     }
     return {tab: entries for tab, entries in shown.items() if entries}
@@ -49,12 +55,17 @@ def describe(data: Dataset, result: Result) -> Tree:
         "offers": result.offers,
         "outliers": result.outliers,
         "canExclude": "exclude" in kinds,
-        "treatments": [{"kind": kind, "label": EVENT_KINDS[kind]} for kind in treatments],
+        "treatments": [
+            {"kind": kind, "label": EVENT_KINDS[kind], "hasEnd": kind in _WITH_AN_END}
+            for kind in treatments
+        ],
+        "canSearchAfter": "after_events" in kinds
+        and bool(result.events or result.options["after_events"]),
         "hasCleaned": result.curves is not None,
         "search": result.search and _search(result.search),
         "tabs": [
             {"title": tab, "panels": [_card(name, panel, result) for name, panel in panels.items()]}
-            for tab, panels in tabs(result).items()
+            for tab, panels in tabs(data, result).items()
         ],
     }
 

@@ -142,6 +142,7 @@ class Control:
     value: Any
     choices: Sequence[tuple[Any, str]] = ()  # (value, label)
     span: tuple[int, int] | None = None
+    is_option: bool = False  # a menu of an option instead, which analyses again
 
 
 @dataclass(frozen=True)

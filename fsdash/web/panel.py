@@ -117,7 +117,7 @@ class Scene:
         return pages[chosen], [menu] if len(pages) > 1 else []
 
 
-def always(result: Result) -> bool:
+def always(_: object) -> bool:
     return True
 
 
@@ -144,6 +144,7 @@ class Panel:
     wide: bool = False  # takes a whole row
     roomy: bool = False  # takes a whole row once half of one would be under 450 pixels
     applies: Callable[[Result], bool] = always
+    suits: Callable[[Dataset], bool] = always
 
 
 def load_panel(name: str) -> Panel:

@@ -39,7 +39,7 @@ def render_report(
     """
     drawings = {
         name: board.draw(data, result, panel, source or _no_view, {})
-        for panels in board.tabs(result).values()
+        for panels in board.tabs(data, result).values()
         for name, panel in panels.items()
         if source or set(panel.views) <= {result.method}
     }

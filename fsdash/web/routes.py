@@ -113,7 +113,9 @@ def _add_result_routes(api: Blueprint, desk: Desk) -> None:
     @api.post("/panel")
     def panel() -> Response:
         data, result, view = desk.open(_workspace())
-        panels = {name: entry for tab in board.tabs(result).values() for name, entry in tab.items()}
+        panels = {
+            name: entry for tab in board.tabs(data, result).values() for name, entry in tab.items()
+        }
         if (chosen := panels.get(field("panel", str))) is None:
             raise InputError("This analysis has no such panel. Reload the page.")
         return answer(board.draw(data, result, chosen, view, field("settings", dict)))

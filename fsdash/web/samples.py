@@ -34,6 +34,14 @@ SHELVES: dict[str, dict[str, Sample]] = {
             "Air passengers", "The season grows with the level. See why logs are chosen."
         ),
         "uk_gas": Sample("UK gas, quarterly", "Look at 1970 and 1971, when the season changes."),
+        "us_births": Sample(
+            "US births, daily",
+            "Holidays recur, so they are patterns and not events. See what is left.",
+        ),
+        "bike_rentals": Sample(
+            "Bike rentals, hourly",
+            "Washington, 2011. Find a hurricane, and the earthquake of 23 August in the calendar.",
+        ),
         "ar3_patch": Sample(
             "A simulated patch",
             "The standard sampler misses part of 38 to 41. The adaptive one does not.",

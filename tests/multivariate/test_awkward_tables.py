@@ -106,6 +106,6 @@ def test_any_table_is_analysed_and_drawn_or_refused(method, kinds, n, seed):
     views = {"before": result} | (
         {"fan": methods.view(data, result, "fan")} if method == "multivariate" else {}
     )
-    for panels in board.tabs(result).values():
+    for panels in board.tabs(data, result).values():
         for panel in panels.values():
             board.to_json(board.draw(data, result, panel, views.get, {}))

@@ -27,11 +27,11 @@ METHOD = Method(
     warm=_warm,
     tabs={
         "Search": (
-            *("series", "step_residuals", "trajectories", "events"),
+            *("series", "step_residuals", "calendar", "trajectories", "events", "patterns"),
             *("entry", "residuals", "parameters", "table", "candlestick", "cp"),
         ),
         "Model choice": ("series", "model_choice", "fan"),
-        "Components": ("components", "auxiliary", "forecast", "residual_tests"),
+        "Components": ("components", "auxiliary", "forecast", "residual_tests", "checks"),
         "Second opinions": opinions.PANELS,
     },
     views={

@@ -116,7 +116,7 @@ class Explanation:
             sum(
                 s.effect(prepared.problem)
                 for s in self.sizes
-                if s.shock.is_bounded and len(s.coefficients) == s.shock.length
+                if s.shock.is_bounded and (s.shock.length == 1 or len(s.coefficients) > 1)
             )
             if len(self.sizes) < 200
             else parts.passing
@@ -128,13 +128,23 @@ class Explanation:
             level=self.in_units(
                 parts.trend + parts.passing - spikes + self._slow_cycle, closed=False
             ),
-            expected=self.in_units(self.expected),
+            expected=self.in_units(centre),
             low=self.in_units(low),
             high=self.in_units(high),
             departure=np.where(
                 np.isfinite(error) & ~self.closed[:count], (y - centre) / deviation, np.nan
             ),
+            without_change=self._without_change(),
+            without_pattern=self.in_units(parts.expected - self.added["holiday"][:count]),
         )
+
+    def _without_change(self) -> FloatArray | None:
+        lasting = [size for size in self.sizes if size.shock.kind.part != "passing"]
+        values = np.full(len(self.expected), np.nan)
+        for size in sorted(lasting, key=lambda size: size.shock.start):
+            after = slice(size.shock.start, None)
+            values[after] = (self.expected - size.effect(self.prepared.problem))[after]
+        return self.in_units(values) if lasting else None
 
     def in_units(self, values: FloatArray, closed: bool = True) -> FloatArray:
         """In the data's; NaN before the first observation and after the last."""

@@ -9,6 +9,7 @@ import holidays
 import numpy as np
 from dateutil.easter import easter
 from holidays.calendars import _ChineseLunisolar, _IslamicLunar
+from holidays.registry import COUNTRIES
 
 from fsdash.errors import InputError
 
@@ -48,6 +49,12 @@ def check_country(code: str) -> str:
             "US, or DE-BY for one of its regions."
         )
     return f"{country}-{regions[region]}" if region else country
+
+
+def countries() -> dict[str, str]:
+    """The name of each country by its code, in the order of the alphabet."""
+    names = {entry[1]: key.replace("_", " ").title() for key, entry in COUNTRIES.items()}
+    return dict(sorted(names.items(), key=lambda pair: pair[1]))
 
 
 def public_holidays(code: str, years: Iterable[int]) -> dict[date, str]:

@@ -1,14 +1,16 @@
-"""What was chosen for a series and why, with a button to overrule each choice."""
+"""What was chosen for a series and why, with a way to overrule each choice."""
 
 import re
 from typing import Any
 
 import numpy as np
 
+from fsdash.methods.result import Result
+from fsdash.models.calendar.feasts import countries
 from fsdash.models.calendar.months import MONTHS
-from fsdash.web.drawing import Action, Drawing, Table
+from fsdash.web.drawing import Action, Control, Drawing, Table
 from fsdash.web.panel import Panel, Scene
-from fsdash.wording import listing
+from fsdash.wording import counted, listing
 
 _BY_HAND = "As set in the options."
 _LABELS = {
@@ -16,25 +18,67 @@ _LABELS = {
     "trend": "Trend",
     "seasonal": "Season",
     "cycle": "Cycle",
+    "autoregression": "Autoregression",
     "calendar": "Calendar",
+    "holidays": "Holidays",
+    "noise": "Noise",
+}
+_NOISES = {
+    "steady": "steady",
+    "seasonal": "spread by season",
+    "change": "spread changes once",
+    "drifting": "spread drifts",
+    "heavy": "heavy tails",
+    "counts": "small counts",
+    "skewed": "zeros and skewed amounts",
+    "rounded": "moves in steps",
+    "shares": "shares of a whole",
+    "totals": "totals for the year to date",
 }
 
 
 def draw(scene: Scene) -> Drawing:
-    assert scene.result.evidence is not None
-    options, evidence = scene.result.options, scene.result.evidence.reasons
+    options, reasons = scene.result.options, _reasons(scene.result)
+    names = [name for name in _LABELS if name != "holidays" or _has_holidays(scene)]
     rows = [
-        [
-            label,
-            _in_words(name, options).replace(" ", "\N{NO-BREAK SPACE}"),
-            _unbroken(evidence.get(name, _BY_HAND)),
-        ]
-        for name, label in _LABELS.items()
+        [_LABELS[name], _in_words(name, scene.result), _unbroken(reasons.get(name, _BY_HAND))]
+        for name in names
     ]
+    noises = {**_NOISES, options["noise"]: _in_words("noise", scene.result)}
+    menus = [_menu("noise", "auto" if "noise" in reasons else options["noise"], noises)]
+    if "holidays" in names:
+        menus.append(_menu("holidays", options["holidays"], {"none": "none", **countries()}))
     actions = _alternatives(scene)
-    if _LABELS.keys() - evidence.keys():
+    if set(names) - reasons.keys():
         actions.append(Action("Choose all from the data", dict.fromkeys([*_LABELS, "period"])))
-    return Drawing(tables=[Table(["", "In use", "Why"], rows)], actions=actions)
+    table = Table(["", "In use", "Why"], rows, shares=(21, 22, 57))
+    return Drawing(tables=[table], controls=menus, actions=actions, height=560)
+
+
+def _has_holidays(scene: Scene) -> bool:
+    return scene.data.frequency not in ("Y", None) or scene.result.options["holidays"] != "auto"
+
+
+def _reasons(result: Result) -> dict[str, str]:
+    """For each choice that the data made."""
+    assert result.evidence is not None
+    reasons = dict(result.evidence.reasons)
+    if reasons.get("noise") == "":
+        reasons["noise"] = "The errors give no clear sign of another noise."
+    if result.options["holidays"] == "auto":
+        found = [f"{each.name} ({each.effect})" for each in result.patterns]
+        reasons["holidays"] = (
+            f"What recurs: {listing(found, 3)}."
+            if found
+            else "Nothing recurs beyond the season and the calendar."
+        )
+    return reasons
+
+
+def _menu(option: str, value: str, words: dict[str, str]) -> Control:
+    choices = {"auto": "from the data", **words}
+    choices.setdefault(value, value)
+    return Control(option, _LABELS[option], value, list(choices.items()), is_option=True)
 
 
 def _unbroken(text: str) -> str:
@@ -42,8 +86,14 @@ def _unbroken(text: str) -> str:
     return re.sub(r" ([<=]) ", "\N{NO-BREAK SPACE}\\1\N{NO-BREAK SPACE}", text)
 
 
-def _in_words(name: str, options: dict[str, Any]) -> str:
-    value = options[name]
+def _in_words(name: str, result: Result) -> str:
+    options, value = result.options, result.options[name]
+    if name == "noise":
+        return listing([_NOISES.get(word, word) for word in value.split(",")])
+    if name == "holidays" and value == "auto":
+        return counted(len(result.patterns), "pattern") if result.patterns else "none"
+    if name == "holidays":
+        return countries().get(value, value)
     if name == "transform":
         return {"none": "own units", "log": "logs"}.get(value) or f"power {value:g}"
     if name == "trend":
@@ -63,7 +113,8 @@ def _alternatives(scene: Scene) -> list[Action]:
     actions.append(_switch("slope", has_slope, trend="level" if has_slope else "slope"))
     if options["period"] != 1:
         actions.append(_switch("season", options["seasonal"], seasonal=not options["seasonal"]))
-    actions.append(_switch("cycle", options["cycle"], cycle=not options["cycle"]))
+    for name in ("cycle", "autoregression"):
+        actions.append(_switch(name, options[name], **{name: not options[name]}))
     if scene.data.frequency in MONTHS:
         actions.append(_switch("calendar", options["calendar"], calendar=not options["calendar"]))
     return actions
