@@ -7,15 +7,15 @@ from fsdash.codec import Tree
 from fsdash.intake import Dataset
 from fsdash.methods.method import View
 from fsdash.methods.result import Result
-from fsdash.methods.series.options import ModelOptions
 from fsdash.progress import Progress, part
-
-_SHARED = ModelOptions.__dataclass_fields__
 
 
 def _rerun_with(method: str) -> Callable[[Dataset, Result, Progress], Result]:
     def view(data: Dataset, result: Result, progress: Progress) -> Result:
-        return methods.run(data, method, {name: result.options[name] for name in _SHARED}, progress)
+        from fsdash.methods.series.options import ModelOptions  # that package imports this module
+
+        shared = {name: result.options[name] for name in ModelOptions.__dataclass_fields__}
+        return methods.run(data, method, shared, progress)
 
     return view
 

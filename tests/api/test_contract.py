@@ -64,6 +64,18 @@ def test_every_sample_keeps_the_contract_and_draws_every_panel(sample, method, o
             assert drawing["layout"] or drawing["tables"] or drawing["text"], name
 
 
+def test_any_method_can_be_the_first_to_load():
+    program = """if True:
+        import importlib, sys
+        from fsdash.methods import NAMES
+        for name in NAMES:
+            for module in [each for each in sys.modules if each.startswith("fsdash.methods")]:
+                del sys.modules[module]
+            vars(sys.modules["fsdash"]).pop("methods")
+            importlib.import_module(f"fsdash.methods.{name}")"""
+    subprocess.run([sys.executable, "-c", program], check=True)
+
+
 def test_a_series_a_frame_and_an_array_agree():
     data = fsdash.read(NILE)
     values = data.numbers("flow")
