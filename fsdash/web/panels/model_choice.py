@@ -93,11 +93,11 @@ def _in_words(name: str, result: Result) -> str:
     if name == "holidays" and value == "auto":
         return counted(len(result.patterns), "pattern") if result.patterns else "none"
     if name == "holidays":
-        return countries().get(value, value)
+        return countries().get(value) or value
     if name == "transform":
         return {"none": "own units", "log": "logs"}.get(value) or f"power {value:g}"
     if name == "trend":
-        return {"slope": "level and slope", "level": "level only"}.get(value, value)
+        return {"slope": "level and slope", "level": "level only"}.get(value) or value
     if name == "seasonal" and value:
         return "period " + listing([f"{period:.4g}" for period in np.atleast_1d(options["period"])])
     return "yes" if value else "none"
