@@ -74,7 +74,8 @@ class Dataset:
         ]
         if self.labels[-1:] != (str(len(self)),):
             naming.append(("", list(self.labels)))
-        codes = [name for name in self.auxiliary if codes_things(name, self.numbers(name))]
+        others = sorted(set(self.numeric_columns) - set(self.series_columns))
+        codes = [name for name in others if codes_things(name, self.numbers(name))]
         keys = self.frame[[*texts.columns, *codes][:8]]
         if not naming and keys.shape[1] and not keys.duplicated().any():
             # Several columns may name a row together, such as origin and destination.

@@ -97,7 +97,9 @@ def _is_code(name: str, values: FloatArray) -> bool:
 def codes_things(name: str, values: FloatArray) -> bool:
     """Whether a column of codes names shops or counties, and does not number rows in turn."""
     words = set(name_words(name))
-    return _is_code(name, values) and bool(words & (_THING - _IN_TURN | _OF_PLACES_AND_GOODS))
+    return (len(words) == 1 or _is_code(name, values)) and bool(
+        words & (_THING - _IN_TURN | _OF_PLACES_AND_GOODS)
+    )
 
 
 def _counts_rows(values: FloatArray, *, is_named: bool) -> bool:

@@ -129,7 +129,7 @@ def _welcome(settings: Settings) -> Component:
     drop = html.Div(
         [
             html.Strong("Drop a file here"),
-            html.Span("CSV, Excel, ODS, JSON or Parquet, as it came to you. Up to 50 MB."),
+            html.Span("CSV, Excel, JSON, Parquet, Stata and more, as it came to you. Up to 50 MB."),
             dmc.Group(
                 [
                     button("Choose a file", "browse", primary=True),

@@ -93,12 +93,14 @@ def test_rarer_spellings(header, written, meant):
     ("header", "written"),
     [
         ("time", TIMES.as_unit("ms").asi8),
+        ("ts", TIMES.as_unit("s").asi8),
         ("Date", serials(TIMES)),
         ("Date", TIMES.strftime("%Y%m%d")),
     ],
 )
 def test_a_log_may_be_dated_by_numbers(header, written):
-    content = csv({header: written, "amount": AMOUNTS.to_numpy()})
+    log = pd.DataFrame({header: written, "amount": AMOUNTS.to_numpy()})
+    content = csv(log.sample(frac=1, random_state=0))
     data = read(content, **answer(content, "Weekly totals"))
     np.testing.assert_allclose(data.numbers("amount"), AMOUNTS.resample("W").sum())
 
@@ -133,6 +135,7 @@ def test_a_damaged_first_row_is_not_lost_in_silence():
     [
         ({"Store ID": range(1, 61)}, "univariate"),
         ({"from": np.repeat([*"ABCDEF"], 10), "to": [*"GHIJKLMNOP"] * 6}, "univariate"),
+        ({"Store": range(1, 61)}, "univariate"),
         ({"Order no": range(1, 61)}, "series"),
         ({"id": range(1, 61)}, "series"),
         ({"shift": [*"ABC"] * 20, "line": [*"XY"] * 30}, "series"),

@@ -40,6 +40,7 @@ def timings(search: Search) -> list[Timing]:
         or column in (0, 1, last)
         or search.words[column]
         or mentions_time(name)
+        or _are_unix_times(search, column)
     ][:200]
     singles = [each for column in columns if (each := single(search, column, numeric[column]))]
     found = [*with_times(search, singles, columns), *split_dates(search, columns), *singles]
@@ -57,7 +58,7 @@ def single(search: Search, column: int, numeric: bool, *, asked: bool = False) -
     if search.revised and sum(map(bool, map(_CLOCK.fullmatch, sample))) > len(sample) / 2:
         return None
     name = search.names[column]
-    named = asked or bool(header) or mentions_time(name)
+    named = asked or bool(header) or mentions_time(name) or _are_unix_times(search, column)
     if numeric and not named and not _runs_evenly(search, column):
         return None
     check_date_count(len(pd.unique(search.grid.codes[search.data, column])))
@@ -67,12 +68,21 @@ def single(search: Search, column: int, numeric: bool, *, asked: bool = False) -
         return None
     likely = not NOT_THE_TIME.search(" ".join(name_words(name))) and not _lacks_years(cells)
     if form:
-        likely = likely and _numbers_are_dates(search, column, form, cells)
+        is_unix = form == UNIX_TIMES and _are_unix_times(search, column)
+        likely = likely and (is_unix or _numbers_are_dates(search, column, form, cells))
     note = (
         f"The numbers that date the rows were read as {form}." if form not in ("", "years") else ""
     )
     is_certain = asked or not form or (named and _are_surely_dates(search, column, form))
     return Timing((column,), cells, is_certain, likely, note)
+
+
+def _are_unix_times(search: Search, column: int) -> bool:
+    """Huge numbers that lie close together, in any order, under a name such as "time" or "ts"."""
+    if not search.revised or name_words(search.names[column])[-1:] not in (["time"], ["ts"]):
+        return False
+    values = column_values(search, column)
+    return bool(len(values) and 1e9 < values.min() <= values.max() < 1.3 * values.min())
 
 
 def _are_surely_dates(search: Search, column: int, form: str) -> bool:
