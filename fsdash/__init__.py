@@ -8,7 +8,7 @@ from fsdash.errors import InputError
 if TYPE_CHECKING:
     from fsdash.api import Analysis, analyze
     from fsdash.intake import Dataset, read
-    from fsdash.jobs.screening import screen
+    from fsdash.screening import screen
 
 __all__ = ["Analysis", "Dataset", "InputError", "analyze", "read", "screen"]
 
@@ -17,7 +17,7 @@ _HOMES = {
     "analyze": "api",
     "Dataset": "intake",
     "read": "intake",
-    "screen": "jobs.screening",
+    "screen": "screening",
 }
 
 

@@ -122,10 +122,7 @@ class Analysis:
             raise InputError(
                 f"Cannot tell what to write to {target.name}: end it in .html, .xlsx or .csv."
             )
-        try:
-            target.write_bytes(content)
-        except OSError as error:
-            raise InputError(f"Cannot write {target}: {error.strerror}.") from None
+        exports.write(target, content)
 
     def __str__(self) -> str:
         result = self._result

@@ -99,16 +99,18 @@ def _analyze(parser: argparse.ArgumentParser) -> Run:
 
 
 def _screen(parser: argparse.ArgumentParser) -> Run:
-    from fsdash.jobs.ranking import ScreenOptions
+    from fsdash.methods.screening.options import ScreenOptions
     from fsdash.options import declared
 
     parser.add_argument("files", metavar="FILE", nargs="+", help="or - for standard input")
     _add_json(parser)
     helps = {option.name: option.help for option in declared(ScreenOptions)}
     parser.add_argument("--latest", action="store_true", help=helps["latest"])
-    _add_flag(parser, "rank", helps["rank"])
-    _add_flag(parser, "level", helps["level"])
-    options = _add_method_options(parser, ["series"], without=["level"])
+    for name in ("method", "by", "rank", "level"):
+        _add_flag(parser, name, helps[name])
+    parser.add_argument("--report", metavar="OUT.html", help="write a report that opens offline")
+    parser.add_argument("--export", metavar="OUT.csv", help="write the table")
+    options = _add_method_options(parser, ["series", "regression"], without=["level"])
     reading = _add_read_options(parser)
 
     def show(share: float, stage: str) -> None:
@@ -119,6 +121,8 @@ def _screen(parser: argparse.ArgumentParser) -> Run:
         files = [_source(file) for file in given.files]
         chosen = _gather(list(helps))(given) | options(given) | reading(given)
         screening = fsdash.screen(files, progress=show, **chosen)
+        for path in filter(None, [given.report, given.export]):
+            screening.export(path)
         _print(screening.to_dict() if given.json else str(screening))
 
     return run
@@ -128,7 +132,7 @@ _COMMANDS: dict[str, tuple[str, Callable[[argparse.ArgumentParser], Run]]] = {
     "serve": ("serve the dashboard (the default)", _serve),
     "read": ("show how a file is understood", _read),
     "analyze": ("find what does not belong in a file", _analyze),
-    "screen": ("analyse many series and rank what is found", _screen),
+    "screen": ("analyse many series or regressions, and rank what is found", _screen),
 }
 
 Gather = Callable[[argparse.Namespace], dict[str, Any]]

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from fsdash.errors import InputError
 from fsdash.intake import Dataset
 from fsdash.intake.dates.periods import SECOND, parse_frequency
 from fsdash.methods.result import Event, Result
+from fsdash.methods.screening.ranking import Ranking
 
 Marks = Mapping[str, Sequence[int]]
 """Further true-or-false columns of the units table: the selection and the kept groups."""
@@ -75,6 +77,19 @@ def table(data: Dataset, result: Result, name: str, marks: Marks | None = None) 
         for title, units in (marks or {}).items():
             frame[title] = frame["unit"].isin(units)
     return frame
+
+
+def screening_table(ranking: Ranking) -> pd.DataFrame:
+    names = ["name", "reported", "finding", "impact", "p_value", "q_value", "error"]
+    frame = pd.DataFrame({name: [getattr(row, name) for row in ranking.rows] for name in names})
+    return frame.astype(dict.fromkeys(names[3:6], float) | {"error": "str"})
+
+
+def write(target: Path, content: bytes) -> None:
+    try:
+        target.write_bytes(content)
+    except OSError as error:
+        raise InputError(f"Cannot write {target}: {error.strerror}.") from None
 
 
 def csv(frame: pd.DataFrame) -> bytes:

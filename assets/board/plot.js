@@ -155,7 +155,8 @@
     redraw() {
       const layout = this.graph._fullLayout;
       // In a narrow plot the legend takes further lines, which need room above the axes.
-      const top = this.margin.t + (layout.showlegend ? Math.max(Math.round(layout.legend._height) - LEGEND_LINE, 0) : 0);
+      // A hidden plot has no room, so its legend and its margin would push each other for ever.
+      const top = this.margin.t + (layout.showlegend && this.root.clientWidth ? Math.max(Math.round(layout.legend._height) - LEGEND_LINE, 0) : 0);
       const changes = [...exponents(layout), ...(top === layout.margin.t ? [] : [["margin.t", top]])];
       if (changes.length) return void Plotly.relayout(this.graph, Object.fromEntries(changes));
       for (const layer of this.layers) {

@@ -139,7 +139,8 @@
     const { shown, wanted } = JSON.parse(sessionStorage.getItem(STORAGE_KEY)) ?? {};
     // Without its query, a reload returns to the visitor's own work rather than to the start.
     if (query.size) history.replaceState(null, "", location.pathname);
-    page.setView(query.has("sample") || query.has("link") || shown || wanted ? "opening" : "welcome");
+    page.setView(query.has("screening") || query.has("sample") || query.has("link") || shown || wanted ? "opening" : "welcome");
+    if (query.has("screening")) return page.ready.then(() => fsdash.openScreening(query.get("screening")));
     if (query.has("sample")) return page.openSample(query.get("sample"));
     if (query.has("link")) return page.open(api.send("link", { token: query.get("link") }), { isFresh: true });
     if (shown) await page.open(shown, { isFresh: true });

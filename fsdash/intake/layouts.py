@@ -21,6 +21,7 @@ from fsdash.intake.recast import with_durations, with_plain_dates, with_tally
 from fsdash.intake.records import Records, by_position
 from fsdash.intake.roles import auxiliary_columns, descriptions
 from fsdash.intake.series import as_series
+from fsdash.intake.subsets import rows_where
 from fsdash.intake.table import Table
 from fsdash.intake.timing import find_timing
 from fsdash.intake.values import read_values
@@ -43,6 +44,7 @@ def read_grid(grid: Grid, reading: Reading) -> Dataset:
         raise InputError("The file has a header but no data rows.")
     options = reading.options
     undated = "none" in (options.date_column, options.frequency) or options.duplicates == "keep"
+    undated = undated or options.where is not None
     if reading.revised:
         grid = with_durations(with_plain_dates(grid), reading)
         reading.dash_is_zero = is_from_destatis(grid)
@@ -176,6 +178,10 @@ def _dataset(table: Table, reading: Reading) -> Dataset:
 
 def finished(data: Dataset, reading: Reading) -> Dataset:
     """Attach the account of how the data were read."""
+    if (condition := reading.options.where) is not None:
+        data = rows_where(data, condition)
+        reading.used["where"] = condition
+        reading.note(data.notes[0])
     used = reading.used | {"column": data.column, "frequency": data.frequency}
     if not reading.revised:
         used["rules"] = reading.options.rules

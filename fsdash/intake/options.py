@@ -96,6 +96,12 @@ def _row(text: str) -> str:
     return text.strip()
 
 
+def _condition(text: str) -> str:
+    if "=" not in text:
+        raise ValueError
+    return text
+
+
 _ENCODING = _words(
     *("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "cp850", "mac-roman", "cp932"),
     other=_encoding,
@@ -182,6 +188,12 @@ class Options:
     )
     start: str | None = option(
         None, _words(other=str.strip), "Start", "the first period of undated rows, such as 2019-01"
+    )
+    where: str | None = option(
+        None,
+        _words(other=_condition, expected="a column and a value, such as product=tuna"),
+        "Only rows where",
+        "read only the rows of a table with one key, such as product=tuna",
     )
     rules: str | None = option(
         None, _words("0.1"), "Rules", "0.1 reads the file as that release did, faults included"

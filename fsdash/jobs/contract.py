@@ -20,10 +20,11 @@ class Task:
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """A few series to screen: all columns but the predictors. Gives {"findings": [...]}."""
+    """A few data sets to screen, as the method's screener cut them. Gives {"findings": [...]}."""
 
     parts: tuple[Dataset, ...]
-    options: Tree  # of the method "series"
+    method: str
+    options: Tree
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ STRUCTURAL = ("series", "saturation", "patches")
 """The methods that need the Kalman filter, whose kernels take longest to compile."""
 
 _LIBRARIES = ("holidays", "numba", "numpy", "pandas", "scipy", "statsmodels")
-_MODULES = ("arrays", "codec", "compiled", "options", "wording", "jobs/findings")
+_MODULES = ("arrays", "codec", "compiled", "options", "wording", "jobs/orders")
 
 
 @cache

@@ -13,11 +13,12 @@ from fsdash.errors import InputError
 from fsdash.intake.dataset import Dataset, pack_dataset, unpack_dataset
 from fsdash.jobs.contract import Batch, Task
 from fsdash.jobs.disk import log
-from fsdash.jobs.findings import examine
 from fsdash.jobs.kernels import code_version
 from fsdash.jobs.pool import STOPPED, UNEXPECTED, Outcome
 from fsdash.methods.result import RECORDS, Result
-from fsdash.progress import Progress
+from fsdash.methods.screening import SCREENERS
+from fsdash.methods.screening.findings import Finding
+from fsdash.progress import Progress, part
 
 _data_digests: WeakKeyDictionary[Dataset, str] = WeakKeyDictionary()
 
@@ -71,19 +72,38 @@ def execute(order: bytes, report: Callable[[float, str], bool], is_remote: bool 
 
 
 def _split(task: Task | Batch) -> tuple[tuple[Dataset, ...], Tree]:
-    request = {"version": code_version(), "options": task.options}
+    request = {"version": code_version(), "method": task.method, "options": task.options}
     if isinstance(task, Batch):
         return task.parts, request
-    return (task.data,), request | {"method": task.method, "view": task.view}
+    return (task.data,), request | {"view": task.view}
 
 
 def _compute(request: Tree, progress: Progress) -> Result | Tree:
     parts = [unpack_dataset(packed.tobytes()) for packed in request["parts"]]
-    if "method" not in request:
-        return {"findings": examine(parts, request["options"], progress)}
+    if "view" not in request:
+        return {"findings": _screen(parts, request["method"], request["options"], progress)}
     if request["analysis"].size:
         result = unpack(request["analysis"].tobytes(), RECORDS)
     else:
         result = methods.run(parts[0], request["method"], request["options"], progress)
     view = request["view"]
     return result if view is None else methods.view(parts[0], result, view, progress)
+
+
+def _screen(parts: list[Dataset], method: str, options: Tree, progress: Progress) -> list[Finding]:
+    """Each data set fails alone."""
+    screener = SCREENERS[method]
+    requests = [(data, own) for data in parts for own in screener.requests(data, options)]
+    findings = []
+    for index, (data, own) in enumerate(requests):
+        share = part(progress, index / len(requests), (index + 1) / len(requests))
+        try:
+            findings.append(screener.keep(data, methods.run(data, method, own, share)))
+        except InputError as error:
+            findings.append(Finding.failure(str(error)))
+        except MemoryError:
+            raise  # it may go well another time, so it must not be cached
+        except Exception:
+            log.exception("A data set could not be screened")
+            findings.append(Finding.failure(UNEXPECTED))
+    return findings

@@ -30,7 +30,7 @@ class Job:
 
     @property
     def method(self) -> str:
-        return "series" if isinstance(self.task, Batch) else self.task.method
+        return self.task.method
 
     @property
     def rank(self) -> int:

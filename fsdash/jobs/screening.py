@@ -1,4 +1,4 @@
-"""`screen`: analyse many series in parallel and rank what is found."""
+"""A screening from start to end, on workers of its own."""
 
 import os
 import secrets
@@ -7,30 +7,22 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from fsdash import methods
 from fsdash.codec import Tree
 from fsdash.errors import InputError
 from fsdash.intake import READ_OPTIONS, read
 from fsdash.jobs import open_jobs
-from fsdash.jobs.ranking import Screening, ScreenOptions, rank
-from fsdash.jobs.sweep import Source, Sweep
-from fsdash.options import declared, parse_options
-from fsdash.progress import Progress, silent
+from fsdash.jobs.sweep import Sweep
+from fsdash.methods.screening.findings import Source
+from fsdash.methods.screening.options import split_options
+from fsdash.methods.screening.ranking import Ranking, rank
+from fsdash.progress import Progress
 from fsdash.settings import Settings
 
-_USUAL_LEVEL = 0.05
 
-
-def screen(data: Any, *, progress: Progress = silent, **options: Any) -> Screening:
-    """Find the series that stand out in a file, a Dataset or a DataFrame, or in several.
-
-    Several are given as a list, or as a dict by name. `level` (0.05) is the false discovery
-    rate, `latest=True` tests the latest period only, and `rank` is "effect" or "significance".
-    The options of `read` and of the method "series" apply to all. A series or a file that
-    cannot be analysed gets an error in its own row.
-    """
-    reading = {o.name: options.pop(o.name) for o in READ_OPTIONS if o.name in options}
-    own, of_series = split_options(options)
+def run_screening(data: Any, options: Tree, progress: Progress) -> Ranking:
+    names = {option.name for option in READ_OPTIONS}
+    own, plan = split_options({k: v for k, v in options.items() if k not in names})
+    reading = plan.reading | {k: v for k, v in options.items() if k in names}
     if not (named := _named(data)):
         raise InputError("There is nothing to screen. Give one or more files or tables.")
     settings = Settings.from_environment()
@@ -38,20 +30,13 @@ def screen(data: Any, *, progress: Progress = silent, **options: Any) -> Screeni
         sources = [_source(name, entry, reading) for name, entry in named]
         if all(isinstance(source.data, InputError) for source in sources):
             raise sources[0].data  # type: ignore[misc]
-        sweep = Sweep(jobs, settings, secrets.token_hex(16), sources, of_series)
+        sweep = Sweep(jobs, settings, secrets.token_hex(16), sources, plan)
+        if plan.by is not None and not sweep.parts:
+            raise InputError(str(next(iter(sweep.findings.values())).whole.error))
         while not sweep.is_done:
             sweep.advance(0.5)
             progress(sweep.status.share, sweep.status.message)
-    return rank(sweep, own)
-
-
-def split_options(given: Mapping[str, Any]) -> tuple[ScreenOptions, Tree]:
-    """Those of the screening, and those with which each series is analysed."""
-    names = {entry.name for entry in declared(ScreenOptions)}
-    own = parse_options(ScreenOptions, {k: v for k, v in given.items() if k in names})
-    rest = {k: v for k, v in given.items() if k not in names}
-    # Every stricter rate then shares one set of analyses, the same as each series' dashboard.
-    return own, methods.canonical("series", rest | {"level": max(own.level, _USUAL_LEVEL)})
+    return rank(sweep.survey, own)
 
 
 def _named(data: Any) -> list[tuple[str | None, Any]]:

@@ -22,6 +22,7 @@ from fsdash.jobs.pool import STOPPED, TICK, UNEXPECTED, Outcome, Pool, Worker
 from fsdash.jobs.schedule import Job, Schedule
 from fsdash.jobs.store import Store
 from fsdash.methods.result import RECORDS, Result
+from fsdash.methods.screening import findings
 from fsdash.settings import Settings
 
 _QUEUED = Status("queued", message="Waiting for a worker")
@@ -142,7 +143,7 @@ class JobService:
         if (packed := self._cache.get(digest)) is None:
             return False
         try:
-            self._recent[digest] = unpack(packed, RECORDS), len(packed)
+            self._recent[digest] = unpack(packed, RECORDS + findings.RECORDS), len(packed)
         except (zipfile.BadZipFile, ValueError, KeyError, EOFError):  # as after a power cut
             self._cache.discard(digest)
             return False

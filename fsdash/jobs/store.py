@@ -6,7 +6,7 @@ import hmac
 import secrets
 import shutil
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from sqlite3 import Connection
@@ -17,6 +17,7 @@ from fsdash.intake import Dataset, check_file_size
 from fsdash.jobs import workspace as workspaces
 from fsdash.jobs.anchoring import anchored, reader_of, restored
 from fsdash.jobs.disk import DAY, DISK_FULL, MEGABYTE, Database, fingerprint, private_folder
+from fsdash.jobs.saved_screening import SavedScreening, read_head, write_head
 from fsdash.jobs.workspace import Workspace
 from fsdash.settings import Settings
 
@@ -125,31 +126,23 @@ class Store:
 
     def create_link(self, visitor: str, workspace: Workspace) -> str:
         """The same state of the same upload gives the same token, of 192 secret bits."""
-        state = workspaces.write_state(anchored(workspace, partial(self.read, visitor)))
-        with self._database.writing() as database:
-            [salt] = self._own(database, visitor, workspace.upload, "salt")
-            token = base64.urlsafe_b64encode(hmac.digest(salt, state, "sha256")[:24]).decode()
-            database.execute("DELETE FROM links WHERE token = ?", (fingerprint(token),))
-            self._check_room(database, fingerprint(visitor), len(state), len(state))
-            database.execute(
-                "INSERT INTO links VALUES (?, ?, ?, ?)",
-                (fingerprint(token), workspace.upload, time.time(), state),
-            )
-            self._renew(database, workspace.upload)
-        return token
+        return self._save(visitor, [(workspace.upload, self._state(visitor, workspace))])
 
     def open_link(self, token: str, visitor: str) -> Workspace:
-        with self._database.reading() as database:
-            row = database.execute(
-                "SELECT state, content FROM links JOIN uploads ON upload = id "
-                "JOIN contents USING (digest) WHERE token = ? AND links.saved > ?",
-                (fingerprint(token), self._oldest()),
-            ).fetchone()
-        if row is None:
-            raise InputError(
-                "This link is incomplete, has expired, or its file was deleted. Ask for a new one."
-            )
-        return self._adopt(visitor, workspaces.read_state(row[0]), row[1])
+        state, content = self._linked(token)
+        return self._adopt(visitor, workspaces.read_state(state), content)
+
+    def create_screening_link(self, visitor: str, saved: SavedScreening) -> str:
+        """It lasts only as long as every one of its files."""
+        files = [(file.upload, self._state(visitor, file)) for file in saved.files]
+        return self._save(visitor, [(files[0][0], write_head(saved)), *files])
+
+    def open_screening_link(self, token: str, visitor: str) -> SavedScreening:
+        count, saved = read_head(self._linked(token)[0])
+        parts = [_part(token, number) for number in range(1, count + 1)]
+        for part in parts:  # copy nothing unless all are there
+            self._linked(part, "1")
+        return replace(saved, files=[self.open_link(part, visitor) for part in parts])
 
     def export_workspace(self, visitor: str, workspace: Workspace) -> bytes:
         workspace = anchored(workspace, partial(self.read, visitor))
@@ -164,6 +157,40 @@ class Store:
             with self._database.writing() as database:
                 database.execute("DELETE FROM links WHERE saved <= ?", (self._oldest(),))
                 database.execute("DELETE FROM uploads WHERE saved <= ?", (self._oldest(),))
+
+    def _state(self, visitor: str, workspace: Workspace) -> bytes:
+        return workspaces.write_state(anchored(workspace, partial(self.read, visitor)))
+
+    def _save(self, visitor: str, states: Sequence[tuple[str, bytes]]) -> str:
+        """Store each state with its upload, the first under the token that is returned."""
+        with self._database.writing() as database:
+            signature = b""
+            for upload, state in states:
+                [salt] = self._own(database, visitor, upload, "salt")
+                signature = hmac.digest(salt, signature + state, "sha256")
+            token = base64.urlsafe_b64encode(signature[:24]).decode()
+            for number, (upload, state) in enumerate(states):
+                key = fingerprint(_part(token, number))
+                database.execute("DELETE FROM links WHERE token = ?", (key,))
+                self._check_room(database, fingerprint(visitor), len(state), len(state))
+                database.execute(
+                    "INSERT INTO links VALUES (?, ?, ?, ?)", (key, upload, time.time(), state)
+                )
+                self._renew(database, upload)
+        return token
+
+    def _linked(self, token: str, columns: str = "state, content") -> tuple:
+        with self._database.reading() as database:
+            row = database.execute(
+                f"SELECT {columns} FROM links JOIN uploads ON upload = id "
+                "JOIN contents USING (digest) WHERE token = ? AND links.saved > ?",
+                (fingerprint(token), self._oldest()),
+            ).fetchone()
+        if row is None:
+            raise InputError(
+                "This link is incomplete, has expired, or its file was deleted. Ask for a new one."
+            )
+        return row
 
     def _adopt(self, visitor: str, workspace: Workspace, content: bytes) -> Workspace:
         own = replace(workspace, upload=self.add_upload(visitor, workspace.name, content))
@@ -210,6 +237,10 @@ class Store:
                 "This server has no room for more files. Delete some of yours under Share, "
                 "or tell its host."
             )
+
+
+def _part(token: str, number: int) -> str:
+    return f"{token}.{number}" if number else token
 
 
 def _id(text: str) -> str:

@@ -1,39 +1,29 @@
-"""Take many series through the job service, a few batches at a time."""
+"""Take many data sets through the job service, a few batches at a time."""
 
 import threading
 import time
 from collections import deque
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import groupby, islice
 from typing import Any, NamedTuple
 
-from fsdash.codec import Tree
 from fsdash.errors import InputError
 from fsdash.intake import Dataset
 from fsdash.jobs.contract import Batch, Jobs, Status
-from fsdash.methods.inputs import named_columns
+from fsdash.methods.screening import SCREENERS
+from fsdash.methods.screening.findings import Finding, Member, Parts, Source
+from fsdash.methods.screening.options import Plan
+from fsdash.methods.screening.ranking import Survey
 from fsdash.settings import Settings
+from fsdash.wording import counted
 
 _BATCH_POINTS = 3000  # about twenty monthly series: long enough that the overhead is small
 _FEWEST_BATCHES = 16  # so that a short list keeps every worker busy too
 _MOST_FAILURES = 8  # in a row, after which the fault is taken to be the server's
 
 
-class Source(NamedTuple):
-    """A file, or why it could not be read."""
-
-    name: str
-    data: Dataset | InputError
-
-
-class Series(NamedTuple):
-    source: int
-    column: str | None  # None stands for a whole file that could not be read
-
-
 class _Lot(NamedTuple):
-    series: list[Series]
+    members: list[Member]
     is_second_try: bool = False
 
 
@@ -41,13 +31,13 @@ class Sweep:
     """Each batch is cached, so the same list again takes up where an earlier sweep stopped."""
 
     def __init__(
-        self, jobs: Jobs, settings: Settings, visitor: str, sources: Sequence[Source], options: Tree
+        self, jobs: Jobs, settings: Settings, visitor: str, sources: Sequence[Source], plan: Plan
     ) -> None:
-        self.sources, self.options = sources, options
-        self.series: list[Series] = []
-        self.findings: dict[Series, Tree] = {}
-        self._jobs, self._visitor = jobs, visitor
-        self._data: dict[int, Dataset] = {}
+        self.sources, self.plan = sources, plan
+        self.members: list[Member] = []
+        self.parts: dict[int, Parts] = {}
+        self.findings: dict[Member, Finding] = {}
+        self._jobs, self._visitor, self._screener = jobs, visitor, SCREENERS[plan.method]
         for index, source in enumerate(sources):
             self._list(index, source.data)
         # Room is left for the visitor's other work.
@@ -59,13 +49,20 @@ class Sweep:
 
     @property
     def is_done(self) -> bool:
-        return len(self.findings) == len(self.series)
+        return len(self.findings) == len(self.members)
 
     @property
     def status(self) -> Status:
-        done, total = len(self.findings), len(self.series)
+        done, total = len(self.findings), len(self.members)
         state: Any = "done" if self.is_done else "running"
-        return Status(state, done / max(total, 1), f"Screened {done:,} of {total:,} series")
+        message = f"Screened {done:,} of {counted(total, *self._screener.nouns)}"
+        return Status(state, done / max(total, 1), message)
+
+    @property
+    def survey(self) -> Survey:
+        """Once it is done."""
+        findings = {member: self.findings[member] for member in self.members}
+        return Survey(self.sources, self.plan, self.parts, findings)
 
     def advance(self, seconds: float) -> None:
         """Hand out batches and gather their findings, for about this long."""
@@ -87,16 +84,15 @@ class Sweep:
         try:
             if isinstance(data, InputError):
                 raise data
-            names = _series_names(data, self.options)
-            self.series += [Series(index, name) for name in names]
-            self._data[index] = data
+            self.parts[index] = self._screener.split(data, self.plan.options, self.plan.by)
+            self.members += [Member(index, name) for name in self.parts[index].names]
         except InputError as error:
-            self.series.append(Series(index, None))
-            self.findings[Series(index, None)] = {"error": str(error)}
+            self.members.append(Member(index, None))
+            self.findings[Member(index, None)] = Finding.failure(str(error))
 
     def _lots(self) -> Iterator[_Lot]:
-        readable = [series for series in self.series if series.column is not None]
-        longest = max(map(len, self._data.values()), default=1)
+        readable = [member for member in self.members if member.name is not None]
+        longest = max((parts.points for parts in self.parts.values()), default=1)
         size = max(1, min(_BATCH_POINTS // max(longest, 1), len(readable) // _FEWEST_BATCHES))
         rest = iter(readable)
         while lot := list(islice(rest, size)):
@@ -104,13 +100,9 @@ class Sweep:
 
     def _batch(self, lot: _Lot) -> Batch:
         parts = []
-        for index, group in groupby(lot.series, lambda series: series.source):
-            data = self._data[index]
-            names = [series.column for series in group]
-            frame = data.frame[names + named_columns(data, self.options["predictors"])]
-            keys = {name: data.keys[name] for name in frame.columns if name in data.keys}
-            parts.append(replace(data, frame=frame, notes=(), reading={}, choices={}, keys=keys))
-        return Batch(tuple(parts), self.options)
+        for index, group in groupby(lot.members, lambda member: member.source):
+            parts += self.parts[index].take([str(member.name) for member in group])
+        return Batch(tuple(parts), self.plan.method, self.plan.options)
 
     def _hand_out(self) -> None:
         while self._waiting and len(self._running) < self._window:
@@ -129,7 +121,7 @@ class Sweep:
             result = self._jobs.result(key, self._visitor)
             self._running.remove((key, lot))
             if isinstance(result, dict):
-                self.findings.update(zip(lot.series, result["findings"], strict=True))
+                self.findings.update(zip(lot.members, result["findings"], strict=True))
                 self._failures = 0
             elif status.state == "failed":
                 self._fail(lot, status.message)
@@ -138,28 +130,13 @@ class Sweep:
         return bool(ended)
 
     def _fail(self, lot: _Lot, message: str) -> None:
-        """Try each series alone, so that one which kills its worker takes no other with it."""
+        """Try each data set alone, so that one which kills its worker takes no other with it."""
         self._failures += 1
         if self._failures >= _MOST_FAILURES:
             self._failures = 0
             self._waiting.appendleft(lot)
             raise InputError(message)
         if lot.is_second_try:
-            self.findings[lot.series[0]] = {"error": message}
+            self.findings[lot.members[0]] = Finding.failure(message)
         else:
-            self._waiting.extendleft(_Lot([series], True) for series in lot.series)
-
-
-def _series_names(data: Dataset, options: Tree) -> list[str]:
-    """The chosen column, or else all but the predictors.
-
-    Beside dates, a column of text is kept: it may be a damaged series, and so should be told of.
-    """
-    skipped = set(data.numeric_columns) - set(data.series_columns)  # counters and codes
-    columns = data.series_columns if data.dates is None else data.columns
-    columns = [name for name in columns if name not in skipped]
-    predictors = named_columns(data, options["predictors"])
-    names = [name for name in ([data.column] if data.column else columns) if name not in predictors]
-    if not names:
-        raise InputError("There is no column of numbers to screen.")
-    return names
+            self._waiting.extendleft(_Lot([member], True) for member in lot.members)

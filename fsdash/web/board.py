@@ -47,6 +47,7 @@ def describe(data: Dataset, result: Result) -> Tree:
     return {
         "name": data.name,
         "subject": data.title(result.options.get("column") or "") if has_choice else None,
+        "seriesCount": len(data.series_columns) if result.curves else 0,
         "method": result.method,
         "options": plain(result.options),
         "labels": result.labels,

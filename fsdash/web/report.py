@@ -1,4 +1,4 @@
-"""One HTML file that shows an analysis, with brushing, and needs no network."""
+"""One HTML file that shows an analysis or a screening, with brushing, and needs no network."""
 
 import html
 
@@ -7,8 +7,10 @@ from plotly.offline import get_plotlyjs
 from fsdash.codec import Tree
 from fsdash.intake import Dataset
 from fsdash.methods.result import Result
+from fsdash.methods.screening.ranking import Ranking
 from fsdash.resources import ASSETS
-from fsdash.web import board
+from fsdash.web import board, screened
+from fsdash.wording import listing
 
 _POLICY = (
     "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:"
@@ -22,10 +24,8 @@ _PAGE = """<!DOCTYPE html>
 <body class="report">
 <header class="report-head">
 <span class="brand">fsdash</span><span role="heading" aria-level="1">{name}</span></header>
-<main id="board"></main>
-<script>{plotly}</script>
-<script>{script}</script>
-<script>fsdash.board.showReport({content})</script>
+<main id="{root}"></main>
+{scripts}
 </body></html>
 """
 
@@ -44,13 +44,25 @@ def render_report(
         if source or set(panel.views) <= {result.method}
     }
     content = {"analysis": board.describe(data, result), "drawings": drawings, "state": state or {}}
+    scripts = [get_plotlyjs(), _joined("*.js", "board/*.js", "layers/*.js")]
+    call = f"fsdash.board.showReport({board.to_json(content)})"
+    return _page(data.name or "Analysis", "board", [*scripts, call])
+
+
+def render_screening(ranking: Ranking, brush: Tree | None = None) -> str:
+    name = listing([source.name for source in ranking.survey.sources if source.name], 3)
+    content = board.to_json({"screening": screened.describe(ranking), "brush": brush})
+    call = f"fsdash.screened.showReport({content})"
+    return _page(name or "Screening", "screening", [_joined("*.js", "screening/*.js"), call])
+
+
+def _page(name: str, root: str, scripts: list[str]) -> str:
     return _PAGE.format(
         policy=_POLICY,
-        name=html.escape(data.name or "Analysis"),
-        style=_joined("*.css", "board/*.css"),
-        plotly=get_plotlyjs(),
-        script=_joined("*.js", "board/*.js", "layers/*.js"),
-        content=board.to_json(content),
+        name=html.escape(name),
+        style=_joined("*.css", "board/*.css", "screening/*.css"),
+        root=root,
+        scripts="\n".join(f"<script>{script}</script>" for script in scripts),
     )
 
 

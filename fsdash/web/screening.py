@@ -1,30 +1,34 @@
-"""The screening page: many series in one ranked list. assets/page/screening.js draws the rows."""
+"""The screening page and its routes. assets/page/screening.js calls them."""
 
 import json
+from dataclasses import asdict
 from functools import lru_cache
 
 import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
-from flask import Blueprint, Response
+from flask import Blueprint, Response, request
 
 from fsdash import exports
 from fsdash.codec import Tree
 from fsdash.errors import InputError
-from fsdash.intake import Question
-from fsdash.jobs.ranking import Row, Screening, ScreenOptions, chance_text, impact_text, rank
 from fsdash.jobs.readers import Busy
-from fsdash.jobs.screening import split_options
-from fsdash.jobs.sweep import Source, Sweep
+from fsdash.jobs.saved_screening import SavedScreening
+from fsdash.jobs.sweep import Sweep
 from fsdash.jobs.workspace import Workspace
+from fsdash.methods.screening.findings import Source
+from fsdash.methods.screening.options import Plan, ScreenOptions, split_options
+from fsdash.methods.screening.ranking import rank
+from fsdash.methods.screening.regressions import likeliest_key
 from fsdash.web.controls import button
 from fsdash.web.desk import Desk
 from fsdash.web.hosting import visitor
+from fsdash.web.report import render_screening
 from fsdash.web.routes import POLL_SECONDS, attachment, field
+from fsdash.web.screened import describe
 
-_MOST_FILES = 1000
 _MOST_VALUES = 10_000_000  # in all the files together, which the server holds while it screens
-_MOST_ROWS = 2000  # on the page; the download has all
+_MOST_COLUMNS = 200  # to choose from
 _EXPORT_SECONDS = 20  # for a process that did not screen to gather the findings from the cache
 
 
@@ -35,14 +39,16 @@ def view() -> Component:
         button("Try a sample", "screenSample"),
     ]
     drop = [
-        html.Strong("Drop one file with many series, or many files"),
+        html.Strong("Drop one file or many"),
         dmc.Group(buttons, gap=8, justify="center"),
     ]
     return html.Div(
         [
-            html.H2("Which series need a look?", className="landing", tabIndex=-1),
-            html.P("Each series is analysed in full, and those that stand out come first."),
+            html.H2("Which data sets need a look?", className="landing", tabIndex=-1),
+            html.P("Each is analysed in full, and those that stand out come first."),
+            html.Div(id="screening-kind"),
             html.Div(drop, className="drop-zone"),
+            html.Div(id="screening-model"),
             html.Div(id="screening-list"),
         ],
         id="screening",
@@ -53,19 +59,21 @@ def add_routes(api: Blueprint, desk: Desk) -> None:
     """The browser's polling drives a sweep, so one that nobody watches soon stops."""
 
     @lru_cache(maxsize=16)
-    def start(owner: str, files: str, options: str) -> Sweep:
+    def start(owner: str, files: str, plan: str) -> Sweep:
         sources = _read(desk, [Workspace.from_dict(file) for file in json.loads(files)])
-        return Sweep(desk.jobs, desk.settings, owner, sources, json.loads(options))
+        return Sweep(desk.jobs, desk.settings, owner, sources, Plan(**json.loads(plan)))
 
     desk.on_delete.append(start.cache_clear)
 
+    def saved() -> SavedScreening:
+        return SavedScreening.from_dict(request.get_json(silent=True))
+
     def asked() -> tuple[Sweep, ScreenOptions]:
-        files = field("files", list)
-        if not 0 < len(files) <= _MOST_FILES:
-            raise InputError(f"Choose from 1 to {_MOST_FILES:,} files, or use fsdash screen.")
-        desk.store.check_upload(visitor(), *(Workspace.from_dict(file).upload for file in files))
-        own, of_series = split_options(field("options", dict))
-        return start(visitor(), json.dumps(files), json.dumps(of_series)), own
+        screening = saved()
+        desk.store.check_upload(visitor(), *(file.upload for file in screening.files))
+        own, plan = split_options(screening.options)
+        files = json.dumps(screening.to_dict()["files"])
+        return start(visitor(), files, json.dumps(asdict(plan))), own
 
     @api.post("/screen")
     def screen() -> Tree:
@@ -73,7 +81,23 @@ def add_routes(api: Blueprint, desk: Desk) -> None:
         sweep.advance(POLL_SECONDS)
         if not sweep.is_done:
             return {"status": vars(desk.explain_wait(sweep.status))}
-        return _describe(sweep, rank(sweep, options))
+        return describe(rank(sweep.survey, options))
+
+    @api.post("/screen/columns")
+    def columns() -> Tree:
+        """What a regression can be built from, in the first file, and a model to begin with."""
+        data = desk.dataset(saved().files[0])
+        key = likeliest_key(data)
+        numeric = [name for name in data.series_columns if name != key][:_MOST_COLUMNS]
+        return {
+            "columns": data.columns[:_MOST_COLUMNS],
+            "numeric": data.numeric_columns[:_MOST_COLUMNS],
+            "model": {
+                "by": key,
+                "response": next(reversed(numeric), None),
+                "predictors": numeric[:-1],
+            },
+        }
 
     @api.post("/screen/cancel")
     def cancel_screen() -> Tree:
@@ -86,7 +110,15 @@ def add_routes(api: Blueprint, desk: Desk) -> None:
         sweep.advance(_EXPORT_SECONDS)
         if not sweep.is_done:
             raise InputError("The screening has not ended yet. Download it when it has.")
-        return attachment("screening.csv", exports.csv(rank(sweep, options).table()))
+        ranking = rank(sweep.survey, options)
+        if field("kind", str) == "report":
+            report = render_screening(ranking, saved().to_dict()["brush"])
+            return attachment("screening-report.html", report.encode())
+        return attachment("screening.csv", exports.csv(exports.screening_table(ranking)))
+
+    @api.post("/screen/link")
+    def open_link() -> Tree:
+        return desk.store.open_screening_link(field("token", str), visitor()).to_dict()
 
 
 def _read(desk: Desk, files: list[Workspace]) -> list[Source]:
@@ -106,39 +138,3 @@ def _read(desk: Desk, files: list[Workspace]) -> list[Source]:
                 "Screen fewer at a time, or use fsdash screen."
             )
     return sources
-
-
-def _describe(sweep: Sweep, screening: Screening) -> Tree:
-    tested = [row for row in screening.series if not row.error]
-    return {
-        "verdict": screening.verdict,
-        "rows": [_row(sweep, row) for row in tested[:_MOST_ROWS]],
-        "failures": [_failure(sweep, row) for row in screening.failed[:_MOST_ROWS]],
-        "unlisted": max(0, len(tested) - _MOST_ROWS),
-        "notes": screening.notes[:20],
-    }
-
-
-def _row(sweep: Sweep, row: Row) -> Tree:
-    found = sweep.findings[row.origin]
-    length = found["length"]
-    return {
-        "name": row.name,
-        "source": row.origin.source,
-        "column": row.column,
-        "reported": row.reported,
-        "finding": row.finding,
-        "impact": impact_text(row.impact),
-        "q": chance_text(row.q_value),
-        "sparkline": found["sparkline"],
-        "length": length,
-        "events": [[event["start"], event["end"]] for event in row.events],
-    }
-
-
-def _failure(sweep: Sweep, row: Row) -> Tree:
-    failure = {"name": row.name, "source": row.origin.source, "message": row.error}
-    question = sweep.sources[row.origin.source].data
-    if isinstance(question, Question):
-        failure |= {"message": question.cause, "answers": question.buttons}
-    return failure

@@ -9,12 +9,15 @@ from dash.development.base_component import Component
 
 from fsdash.codec import Tree
 from fsdash.errors import InputError
+from fsdash.jobs.saved_screening import SavedScreening
 from fsdash.jobs.workspace import Workspace
 from fsdash.settings import Settings
 from fsdash.web.controls import button
 from fsdash.web.desk import Desk
 from fsdash.web.hosting import visitor
 from fsdash.wording import counted
+
+_REPORT = "Report, opens offline"
 
 
 def retention(settings: Settings) -> str:
@@ -45,31 +48,34 @@ def register(app: Dash, desk: Desk) -> None:
     )
     def share(asked: Tree) -> tuple[bool, list[Component]]:
         try:
-            token = desk.store.create_link(visitor(), Workspace.from_dict(asked["workspace"]))
-            link = _link(urljoin(str(asked["page"]), f"?link={token}"))
+            if "screening" in asked:
+                saved = SavedScreening.from_dict(asked["screening"])
+                query = f"?screening={desk.store.create_screening_link(visitor(), saved)}"
+                kept, files = "and the selection", [button(_REPORT, "screenExport", "report")]
+            else:
+                workspace = Workspace.from_dict(asked["workspace"])
+                query = f"?link={desk.store.create_link(visitor(), workspace)}"
+                kept = "your groups and your selection"
+                files = [
+                    button(_REPORT, "export", "report"),
+                    button("Workspace, opens in fsdash", "export", "workspace"),
+                ]
+            link = _link(urljoin(str(asked["page"]), query), kept, files)
         except InputError as error:
             link = [dmc.Alert(str(error), color="red")]
         return True, [*link, *_uploads(desk)]
 
 
-def _link(url: str) -> list[Component]:
+def _link(url: str, kept: str, files: list[Component]) -> list[Component]:
     label: Any = {"aria-label": "Link"}
     box = dmc.TextInput(id="share-link", value=url, readOnly=True, size="xs", flex=1, **label)
     return [
         html.P(
             "Anyone who has this link and can reach this server gets their own copy of the data, "
-            "the options, your groups and your selection, as they are now."
+            f"the options, {kept}, as they are now."
         ),
         dmc.Group([box, button("Copy", "copyLink", primary=True)], gap=6),
-        dmc.Group(
-            [
-                html.Span("Or send a file:"),
-                button("Report, opens offline", "export", "report"),
-                button("Workspace, opens in fsdash", "export", "workspace"),
-            ],
-            gap=6,
-            mt="sm",
-        ),
+        dmc.Group([html.Span("Or send a file:"), *files], gap=6, mt="sm"),
     ]
 
 

@@ -1,6 +1,9 @@
+import shutil
+
 from tests import simulate
 from tests.dashboard import PATIENCE
-from tests.jobs.many import many_series
+from tests.jobs.many import falling_together, many_series, trade
+from tests.serving import Server
 
 
 def reported(page, verdict):
@@ -41,3 +44,86 @@ def test_screen_files_and_open_a_series(dashboard, tmp_path):
     page.get_by_label("Find a series").fill("NORTH")
     assert page.locator("#screening tbody tr").count() == 1
     assert dashboard.press("Back to the result").page.locator("#verdict").is_visible()
+
+
+def listed(visitor):
+    return visitor.page.locator("#screening tbody th").all_inner_texts()
+
+
+def heat_place(visitor, month, line):
+    """Where a cell of the map of `falling_together` is, found from the pixels that are painted."""
+    canvas = visitor.page.locator(".heat canvas")
+    canvas.scroll_into_view_if_needed()
+    box = canvas.bounding_box()
+    left = canvas.evaluate(
+        """canvas => { const { data } = canvas.getContext("2d").getImageData(0, 9, canvas.width, 1);
+        return data.findIndex((value, i) => i % 4 === 3 && value === 255) >> 2 }"""
+    )
+    return box["x"] + left + (month + 0.5) / 144 * (box["width"] - left), box["y"] + 16 * line + 16
+
+
+def test_brush_the_heat_map_and_open_its_link_after_a_restart(new_visitor, tmp_path):
+    falling_together().to_csv(tmp_path / "plants.csv")
+    with Server(tmp_path / "home", FSDASH_WORKERS="1") as host:
+        ann = new_visitor(host.url).visit().upload(tmp_path / "plants.csv")
+        offer = ann.page.locator(".screen-offer")
+        assert offer.inner_text().startswith("This file has 8 series")
+        assert offer.bounding_box()["y"] < ann.page.locator("#verdict").bounding_box()["y"]
+        ann.press("Screen all 8")
+        reported(ann.page, "Apr 2020 to May 2020: 6 of 8 series fell together.")
+        everyone = listed(ann.frame())
+        ann.page.mouse.move(*heat_place(ann, 50, everyone.index("own")))
+        assert ann.page.locator(".heat output").inner_text().startswith("own, Mar 2016: ")
+        assert ann.page.locator(".heat output").inner_text().endswith("deviations above")
+
+        ann.page.get_by_label("Only those that go their own way").check()
+        assert listed(ann) == ["own", "steady"]
+        ann.page.get_by_label("Only those that go their own way").uncheck()
+        assert len(listed(ann.press("Apr 2020 to May 2020: 6 series"))) == 6
+        assert listed(ann.keys("Escape")) == everyone
+
+        ann.drag(heat_place(ann, 103, 4), heat_place(ann, 96, 2))
+        assert listed(ann) == everyone[2:5]
+        assert ann.page.get_by_text("Selected: 3 series, Jan 2020 to Aug 2020").is_visible()
+        assert ann.violations() == ann.press("Theme").violations() == []
+        with ann.page.expect_download() as download:
+            ann.press("Download report")
+        download.value.save_as(tmp_path / "report.html")
+        link = ann.press("Share").page.locator("#share-link").input_value()
+
+        host.stop()
+        shutil.rmtree(host.home / "cache")
+        offline = new_visitor((tmp_path / "report.html").as_uri(), offline=True)
+        offline.page.goto(offline.url)
+        assert listed(offline.frame()) == everyone[2:5]
+        assert listed(offline.click(heat_place(offline, 50, 0))) == everyone[:1]
+        assert offline.violations() == []
+
+        host.start()
+        bob = new_visitor(host.url).visit(link.removeprefix(host.url))
+        reported(bob.page, "6 of 8 series fell together")
+        assert listed(bob) == everyone[2:5]
+        with bob.reanalysing():
+            bob.press(everyone[3])
+        assert bob.selection == list(range(97, 105))
+        assert bob.page.locator(".subject").inner_text() == everyone[3]
+        assert listed(bob.press("Back to the screening")) == everyone[2:5]
+
+
+def test_screen_regressions_and_open_one(dashboard, tmp_path):
+    table = trade(6, cheap=1).replace("cheap 0", "<i>tuna=1</i>")
+    table.assign(day="2024-05-02").to_csv(tmp_path / "trade.csv", index=False)
+    page = dashboard.visit().press("Screen many").page
+    page.get_by_label("Regressions: one for each key").check()
+    page.set_input_files("#screening-files", tmp_path / "trade.csv")
+    assert page.get_by_label("Key", exact=True).input_value() == "product"
+    dashboard.press("Screen")
+    assert reported(page, "of 6 regressions")[0] == "<i>tuna=1</i>"
+    assert dashboard.violations() == []
+    with dashboard.reanalysing():
+        dashboard.press("<i>tuna=1</i>")
+    own = table[table["product"] == "<i>tuna=1</i>"]
+    cheapest = (own["value"] / own["quantity"]).reset_index(drop=True).nsmallest(6)
+    assert dashboard.selection == sorted(cheapest.index + 1)
+    assert f"row {own.index[cheapest.index[0]] + 1}" in dashboard.verdict
+    assert "regression of value on quantity" in dashboard.verdict

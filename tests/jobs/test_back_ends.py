@@ -16,13 +16,14 @@ from fsdash.errors import InputError
 from fsdash.intake import Dataset
 from fsdash.jobs import broker, ledger, open_jobs, remote
 from fsdash.jobs.contract import Status, Task
-from fsdash.jobs.ranking import rank
-from fsdash.jobs.screening import split_options
 from fsdash.jobs.service import JobService
-from fsdash.jobs.sweep import Source, Sweep
+from fsdash.jobs.sweep import Sweep
+from fsdash.methods.screening.findings import Source
+from fsdash.methods.screening.options import split_options
+from fsdash.methods.screening.ranking import rank
 from fsdash.resources import SAMPLE_DATA
 from fsdash.settings import Settings
-from tests.jobs.many import many_series
+from tests.jobs.many import many_series, trade
 from tests.processes import (
     PATIENCE,
     CeleryWorker,
@@ -317,12 +318,19 @@ def test_forgetting_a_visitor_drops_their_results(jobs, puppet):
     assert jobs.result(keys[0], "dee") is None and jobs.result(keys[1], "eve") is not None
 
 
-def test_screening_finds_what_was_planted(back_end, jobs):
-    own, options = split_options({})
-    sources = [Source("", fsdash.read(many_series(8, planted=2)))]
-    sweep = Sweep(jobs, back_end.settings, "ann", sources, options)
+@pytest.mark.parametrize(
+    ("frame", "options", "planted"),
+    [
+        (many_series(8, planted=2), {}, {"planted 0", "planted 1"}),
+        (trade(6, cheap=2), {"by": "product"}, {"cheap 0", "cheap 1"}),
+    ],
+    ids=["series", "regressions"],
+)
+def test_screening_finds_what_was_planted(back_end, jobs, frame, options, planted):
+    own, plan = split_options(options)
+    sweep = Sweep(jobs, back_end.settings, "ann", [Source("", fsdash.read(frame))], plan)
     sweep.advance(PATIENCE)
-    assert {row.name for row in rank(sweep, own).reported} == {"planted 0", "planted 1"}
+    assert {row.name for row in rank(sweep.survey, own).rows if row.reported} == planted
 
 
 def test_without_redis_a_job_gets_a_message(tmp_path, monkeypatch):

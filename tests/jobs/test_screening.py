@@ -16,11 +16,11 @@ from fsdash import cli
 from fsdash.codec import unpack
 from fsdash.intake.dataset import unpack_dataset
 from fsdash.jobs import orders, screening
-from fsdash.jobs.findings import sparkline
 from fsdash.jobs.pool import WORKER_DIED
 from fsdash.jobs.service import JobService
+from fsdash.methods.screening.series import sparkline
 from tests import simulate
-from tests.jobs.many import many_series
+from tests.jobs.many import falling_together, many_series, trade
 from tests.processes import is_alive, until, workers_of
 
 
@@ -99,9 +99,15 @@ def test_a_fault_of_the_server_ends_the_run(frame, analysed):
         ("gone.csv", {}, "no file"),
         (np.arange(9.0), {"rank": "size"}, "effect, significance"),
         (np.arange(9.0), {"colour": 1}, "no option 'colour'"),
+        (trade(2), {"by": "produce"}, "Did you mean “product”"),
+        (trade(2), {"by": "value"}, "too few rows for a regression on each"),
+        (trade(2), {"by": "product", "predictors": ["product"]}, "holds the keys"),
+        (trade(2), {"by": "product", "method": "series"}, "by is for regressions"),
+        (trade(2), {"by": "product", "latest": True}, "latest is for series"),
+        (trade(2), {"by": "product", "exclude": [3]}, "exclude cannot go with by"),
     ],
 )
-def test_bad_input(data, options, cause):
+def test_bad_input(data, options, cause, analysed):
     with pytest.raises(fsdash.InputError, match=cause):
         fsdash.screen(data, **options)
 
@@ -114,6 +120,74 @@ def test_the_command_line(frame, analysed, tmp_path, capsys):
     assert (printed["format"], printed["options"]["transform"]) == (1, "none")
     rows = [(row["name"], row["reported"]) for row in printed["series"]]
     assert rows == [("large", True), ("clean 2", False)]
+
+
+def test_the_verdict_leads_with_what_is_shared_across_files(analysed, tmp_path):
+    frame = falling_together()
+    found = fsdash.screen({"early": frame.iloc[:-10, :4], "late": frame.iloc[24:, 4:]})
+    fallen = [*(f"early: fell {k}" for k in range(4)), "late: fell 4", "late: fell 5"]
+    others = ["late: own", "late: steady"]
+    assert found.to_dict()["shared"] == [
+        {"from": "Apr 2020", "to": "May 2020", "series": fallen, "passed_by": others}
+    ]
+    assert found.verdict.startswith(
+        "Apr 2020 to May 2020: 6 of 8 series fell together. 1 series has an event of its own: "
+        "late: own (one-off outlier of +"
+    )
+    assert "late: own and late: steady moved no more than usual in Apr 2020 to" in found.verdict
+    assert fsdash.screen(frame, latest=True).shared == []
+    found.export(tmp_path / "all.csv")
+    assert len(pd.read_csv(tmp_path / "all.csv")) == 8
+    with pytest.raises(fsdash.InputError, match=r"end it in \.html or \.csv"):
+        found.export(tmp_path / "all.pdf")
+
+
+def test_an_effect_is_no_larger_than_what_happened(analysed):
+    """One series halves and then grows thirtyfold. The other stops growing."""
+    rng, t = np.random.default_rng(0), np.arange(144)
+    noise = np.exp(0.01 * rng.normal(size=(2, 144)))
+    columns = {"halved": 0.03 * t + np.log(0.5) * (t >= 24), "stalled": 0.04 * np.minimum(t, 30)}
+    frame = pd.DataFrame(100 * noise.T * np.exp(pd.DataFrame(columns)))
+    rows = {row.name: row for row in fsdash.screen(frame, transform="log").reported}
+    drop = frame["halved"][24] - frame["halved"][23]
+    assert 1.6 * drop < rows["halved"].impact < 0.9 * drop
+    assert rows["stalled"].events[0]["kind"] == "slope_change"
+    assert abs(rows["stalled"].impact) <= np.ptp(frame["stalled"][24:])
+
+
+def test_regressions_rank_by_the_money_at_stake(analysed):
+    table = trade(15, cheap=3, noise="in proportion")
+    table.loc[table["product"] == "cheap 2", "value"] *= 1000
+    table.loc[[0, 1], "product"] = ["rare", None]
+    table["day"] = pd.date_range("2024-01-01", periods=9).repeat(100)
+    model = {"response": "value", "predictors": ["quantity"]}
+    found = fsdash.screen(table, method="regression", by="product", **model)
+    assert found.series[0].key == "cheap 2"
+    assert {row.name for row in found.series[:3]} == {"cheap 0", "cheap 1", "cheap 2"}
+    assert [row.name for row in found.failed] == ["rare"] and "1 row" in found.notes[-1]
+    for row in found.series[:3]:
+        own = table[table["product"] == row.key]
+        price = own["value"] / own["quantity"]
+        halved = own[price < 0.7 * price.median()]
+        assert {event["start"] - 1 for event in row.events} >= set(halved.index)
+        short = price.drop(halved.index).mean() * halved["quantity"] - halved["value"]
+        assert row.impact == pytest.approx(short.sum(), rel=0.05)
+        rows = fsdash.read(table, where=f"product={row.key}")
+        alone = fsdash.analyze(rows, noise="varying", **model)
+        in_table = {own.index[unit - 1] + 1 for unit in alone.outliers}
+        assert in_table >= {event["start"] for event in row.events}
+
+
+def test_regressions_on_the_command_line(analysed, tmp_path, capsys):
+    table = trade(4, cheap=1)
+    table["product"] = table["product"].str[-1].astype(int) + 30_490_000
+    table.to_csv(tmp_path / "trade.csv", index=False)
+    words = ["screen", str(tmp_path / "trade.csv"), "--method", "regression", "--by", "product"]
+    assert cli.main([*words, "--response", "value", "--report", str(tmp_path / "r.html")]) == 0
+    printed = capsys.readouterr().out
+    assert "of 4 regressions" in printed and "At stake: " in printed
+    assert printed.splitlines()[3].startswith("30490000  6 of 60 rows below the fit")
+    assert "30490000" in (tmp_path / "r.html").read_text()
 
 
 def test_a_sparkline_keeps_a_spike_and_a_gap():

@@ -19,6 +19,7 @@ from fsdash.errors import InputError
 from fsdash.intake import read
 from fsdash.intake.formats.opening import is_workspace_file
 from fsdash.jobs import store as store_module
+from fsdash.jobs.saved_screening import SavedScreening
 from fsdash.jobs.store import Store
 from fsdash.jobs.workspace import Workspace, read_file, write_file
 from fsdash.settings import Settings
@@ -234,3 +235,26 @@ def test_any_json_is_refused_or_survives_saving(key, value):
     except InputError:
         return
     assert read_file(write_file(workspace, DATA))[0] == workspace
+
+
+def test_a_link_to_a_screening_lasts_as_long_as_all_its_files(store):
+    files = [saved(store, content=DATA + row).to_dict() for row in (b"", b"1873,963\n")]
+    brush = {"first": "1871", "last": "1872", "series": ["flow"]}
+    asked = {"files": files, "options": {"level": 0.01}, "brush": brush}
+    screening = SavedScreening.from_dict(asked)
+    with pytest.raises(InputError, match="no longer on the server"):
+        store.create_screening_link("bob", screening)
+    token = store.create_screening_link("ann", screening)
+    opened = store.open_screening_link(token, "bob")
+    assert (opened.options, opened.brush) == (screening.options, screening.brush)
+    assert [store.upload("bob", file.upload).content[-4:] for file in opened.files] == [
+        b"160\n",
+        b"963\n",
+    ]
+    assert store.create_screening_link("ann", replace(screening, brush=None)) != token
+    with pytest.raises(InputError, match="not to a screening"):
+        store.open_screening_link(store.create_link("ann", saved(store)), "bob")
+    store.delete_upload("ann", files[1]["upload"])
+    with pytest.raises(InputError, match="its file was deleted"):
+        store.open_screening_link(token, "cy")
+    assert store.uploads("cy") == []

@@ -23,6 +23,7 @@ from fsdash.models.noise import Break
 from fsdash.wording import amount, signed, span
 
 _NEAR = 0.5  # a near miss is as strong as the best shock in this many clean series, on average
+_AROUND = 12  # observations either side of a shift, in which its impact must show
 
 
 class Finding(NamedTuple):
@@ -67,11 +68,7 @@ class Teller:
         if effect is None:
             effect = np.zeros(len(baseline))
             effect[shock.start : shock.stop] = size
-        changes = (scale.invert(baseline + effect) - scale.invert(baseline))[np.isfinite(observed)]
-        changes = changes[np.isfinite(changes)]
-        impact = float(changes[np.abs(changes).argmax()]) if len(changes) else math.nan
-        # A change of slope carried on for years is not something that happened in the data.
-        impact = math.copysign(min(abs(impact), np.nanmax(observed) - np.nanmin(observed)), impact)
+        impact = _impact(shock, scale.invert(baseline + effect) - scale.invert(baseline), observed)
         rate = f" per {self._period}" if kind.per_period else ""
         return Event(
             kind.name,
@@ -165,6 +162,25 @@ class Teller:
     @property
     def _period(self) -> str:
         return period_name(self.prepared.sample.timeline.frequency)
+
+
+def _impact(shock: Shock, changes: FloatArray, observed: FloatArray) -> float:
+    """The largest change in one observation, and no more than the series moved.
+
+    The model carries a lasting change on for ever, and under logs lets it grow with the series.
+    That is not what happened, so a shift is sized around its own dates.
+    """
+    known = np.flatnonzero(np.isfinite(observed))
+    if shock.kind.part == "level":
+        last = shock.stop if shock.kind.has_end else shock.start + 1
+        first, stop = np.searchsorted(known, [shock.start, last])
+        before, after = (1, len(known)) if shock.kind.per_period else (_AROUND, _AROUND)
+        known = known[max(first - before, 0) : stop + after]
+    changes = changes[known][np.isfinite(changes[known])]
+    if not len(changes):
+        return math.nan
+    moved = np.ptp(observed[known])
+    return float(np.clip(changes[np.abs(changes).argmax()], -moved, moved))
 
 
 def _change(scale: Scale, baseline: float, shift: float) -> str:
