@@ -34,7 +34,7 @@ def test_information_of_every_shape(problem):
         dense(problem.model, parameters, problem.data)[1],
     )
     rows = [(k, n) for k in KINDS.values() if k.share for n in k.lengths if k.shape(n, frame)]
-    shapes = Shapes(fitted, frame, rows, 0.0)
+    shapes = Shapes(fitted, frame, tuple(rows), 0.0)
     for direction in np.ascontiguousarray(fitted.directions.T):
         shapes.project(direction, -1.0)
     for row, (kind, length) in enumerate(rows):
@@ -57,7 +57,7 @@ def test_updates_agree_with_dense_least_squares(problem):
         assert size[0] == pytest.approx(sizes[index], rel=1e-6)
         assert variance[0, 0] == pytest.approx(covariance[index, index], rel=1e-6)
     assert len(scan.candidates()) >= 7
-    for merit, shock in scan.candidates():
+    for merit, shock, _ in scan.candidates():
         x = problem.signature(shock)
         scores = x.T @ precision @ np.nan_to_num(data.y)
         chi_square = scores @ np.linalg.solve(x.T @ precision @ x, scores)

@@ -90,14 +90,15 @@ def _spread(values: FloatArray) -> float:
 
 
 def _edges(values: FloatArray, periods: tuple[float, ...]) -> list[Given]:
-    """A launch after zeros, and an end before them: if no run of zeros between is half as long."""
+    """A launch after zeros, and an end before them: if no run of one value is half as long."""
     present = np.flatnonzero(np.isfinite(values))
     active = np.flatnonzero(values[present] != 0)
     if values[present].min() < 0 or len(active) < SHORTEST:
         return []
     gaps, spread = np.diff(active) - 1, _spread(values)
     share = (gaps.sum() + 0.5) / (active[-1] - active[0] + 1)
-    least = max(3, 2 * gaps.max() + 1, math.log(_CHANCE) / math.log(share))
+    moves = np.flatnonzero(np.diff(values[present[active]], prepend=np.nan, append=np.nan))
+    least = max(3, 2 * gaps.max() + 1, 2 * np.diff(moves).max(), math.log(_CHANCE) / math.log(share))
     first, last = (float(np.median(values[present[own]])) for own in (active[:6], active[-6:]))
     found = []
     if active[0] >= least:

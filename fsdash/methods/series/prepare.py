@@ -84,7 +84,7 @@ def prepare(data: Dataset, options: SeriesOptions, progress: Progress = silent) 
     periods, stated = likely_periods(sample, options)
     sample, idle = without_idle(sample, periods)
     sample, patterns, country = without_patterns(sample, options.holidays, periods)
-    family = _family(sample, options, asked)
+    family = _family(sample, options, asked, periods)
     noise = Noise.steady(len(data))
     if family:
         noise = family_noise(family, sample.values, None, np.isfinite(sample.values))
@@ -100,7 +100,7 @@ def prepare(data: Dataset, options: SeriesOptions, progress: Progress = silent) 
     if family:
         noise = refined_family(family, problem, likely)
     elif asked is None or set(asked) - {"shares", "totals"}:
-        positions = sample.timeline.positions(tuple(chosen.periods))
+        positions = sample.timeline.positions(periods if asked else tuple(chosen.periods))
         noise = estimated_noise(problem, likely, positions, asked)
     if noise.names:
         problem = replace(
@@ -157,11 +157,11 @@ def _flows(sample: Sample, asked: tuple[str, ...] | None) -> tuple[Sample, bool]
     return flows or sample, flows is not None
 
 
-def _family(sample: Sample, options: SeriesOptions, asked: tuple[str, ...] | None) -> str | None:
+def _family(sample: Sample, options: SeriesOptions, asked: tuple[str, ...] | None, periods: tuple[float, ...]) -> str | None:
     """The families are laws of the values themselves, and so hold on no other scale."""
     own_units = options.transform in ("auto", "none", 1)
     if asked is None:
-        return apparent_family(sample.known) if own_units else None
+        return apparent_family(sample.known, round(min(periods, default=1))) if own_units else None
     family = next((name for name in FAMILIES if name in asked), None)
     if (family or "shares" in asked) and not own_units:
         raise InputError(

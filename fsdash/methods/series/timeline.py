@@ -71,6 +71,8 @@ class Timeline:
             whole = [int(period) for period in periods if period % 1 == 0 and period <= 24]
             return {"position": np.arange(self.count) % whole[0]} if whole else {}
         dates = self.dates[: self.count]
+        if self.frequency in ("M", "Q") and not periods:
+            return {}  # a season too faint for the model would pass for a noisy month
         places = {"month": dates.month} if self.frequency in ("M", "W", "D", "B") else {}
         places |= {"quarter": dates.quarter} if self.frequency == "Q" else {}
         places |= {"weekday": dates.day_of_week} if self.frequency in ("D", "B") else {}

@@ -38,8 +38,13 @@ def named(calendar: Days, found: list[Recurrence], country: str) -> tuple[list[R
     names: dict[int, str] = {}
     if yearly:
         years = sorted(set(calendar.days.year))[-_YEARS_COMPARED:]
+        recent = np.asarray(calendar.days.year >= years[0])
+        periods = {
+            id(each.days): np.flatnonzero(calendar.periods_with(each.days & recent)).tolist()
+            for each in yearly
+        }
         matches = {
-            code: _matches(calendar, yearly, public_holidays(code, years), years[0])
+            code: _matches(calendar, periods, public_holidays(code, years))
             for code in ([country] if country else _COUNTRIES)
         }
         best, *others = sorted(matches, key=lambda code: -len(matches[code]))
@@ -63,22 +68,18 @@ def named(calendar: Days, found: list[Recurrence], country: str) -> tuple[list[R
     return renamed, country
 
 
-def _matches(
-    calendar: Days, found: list[Recurrence], known: dict[date, str], first_year: int
-) -> dict[int, str]:
+def _matches(calendar: Days, periods: dict[int, list[int]], known: dict[date, str]) -> dict[int, str]:
     """The holiday that falls in most of each pattern's periods, by the id of its days."""
-    first, matched = calendar.days[0].date(), {}
-    places = {(day - first).days: name for day, name in known.items() if "observed" not in name}
-    recent = np.asarray(calendar.days.year >= first_year)
-    for each in found:
-        periods = calendar.periods_with(each.days & recent)
-        names = Counter(
-            name
-            for place, name in places.items()
-            if 0 <= place < len(recent) and np.append(periods, False)[calendar.period_of_day[place]]
-        )
-        if names and (best := names.most_common(1)[0])[1] >= 0.75 * periods.sum():
-            matched[id(each.days)] = best[0]
+    first, count = calendar.days[0].date(), len(calendar.days)
+    by_period = defaultdict(list)
+    for day, name in known.items():
+        if "observed" not in name and 0 <= (place := (day - first).days) < count:
+            by_period[int(calendar.period_of_day[place])].append(name)
+    matched = {}
+    for key, own in periods.items():
+        names = Counter(name for period in own for name in by_period.get(period, ()))
+        if names and (best := names.most_common(1)[0])[1] >= 0.75 * len(own):
+            matched[key] = best[0]
     return matched
 
 

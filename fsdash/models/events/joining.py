@@ -6,7 +6,7 @@ import numpy as np
 
 from fsdash.arrays import FloatArray
 from fsdash.models.events.kind import Shock
-from fsdash.models.events.kinds import EPISODE, LEVEL_SHIFT, PATCH, UNEVEN_RAMP, temporary
+from fsdash.models.events.kinds import EPISODE, LEVEL_SHIFT, PATCH, PLATEAU, UNEVEN_RAMP, temporary
 from fsdash.models.events.problem import Problem
 from fsdash.models.events.selection import Selection
 from fsdash.models.events.sizes import Size, shock_sizes
@@ -14,11 +14,39 @@ from fsdash.models.events.sizes import Size, shock_sizes
 _VISIBLE = 1.5  # in prediction errors: a fading change lasts for as long as it is above this
 _OVERSHOOT = 0.3  # of a lasting change: a path that strays less beyond it is a ramp
 _LASTS = 3.0  # the t at which what is left after an episode is a level shift
+_ONSET, _CLEAR = 0.3, 3.5  # a share of the largest departure, and a t
+_LEVEL = 0.6  # the range of a plateau, as a share of its height
 _OWN_STORY = 6  # the length past which a patch has room for other events on its own side
 
 
 def join(problem: Problem, selection: Selection) -> Selection:
     """The same selection with each group of touching shocks as one, refitted."""
+    return _dated(problem, _joined(problem, selection))
+
+
+def _dated(problem: Problem, selection: Selection) -> Selection:
+    """An episode starts at its first clear departure, and is a plateau if it stays near that."""
+    errors, later = selection.fit.deletion_errors, {}
+    for shock in selection.shocks:
+        if shock.kind is EPISODE and shock not in problem.imposed:
+            units = shock.free_units(problem.frame)
+            sizes = np.nan_to_num(errors.error[units])
+            clear = np.abs(sizes) > _ONSET * np.abs(sizes).max()
+            skipped = int((clear | (np.abs(errors.standardised[units]) > _CLEAR)).argmax())
+            first, heights = units[skipped], sizes[skipped:]
+            is_level = len(heights) > 3 and np.ptp(heights) < _LEVEL * abs(heights.mean())
+            kind = PLATEAU if is_level and problem.frame.after[units[-1]] > 1 else EPISODE
+            if (told := temporary(first, shock.stop - first, kind)) != shock:
+                later[shock] = told
+    if not later:
+        return selection
+    shocks = [later.get(shock, shock) for shock in selection.shocks]
+    tests = {later.get(shock, shock): p for shock, p in selection.false_alarms.items()}
+    fitted = problem.fit(shocks, selection.fit.parameters, thorough=False)
+    return replace(selection, shocks=shocks, fit=fitted, false_alarms=tests)
+
+
+def _joined(problem: Problem, selection: Selection) -> Selection:
     free = [shock for shock in selection.shocks if shock not in problem.imposed]
     if len(free) < 2:
         return selection

@@ -37,6 +37,16 @@ class Frame:
         self.season: Season | None = model.seasons[0] if model.seasons else None
         self.period = self.season.period if self.season else math.inf
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Frame) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    @cached_property
+    def _key(self) -> tuple[Season | None, bytes]:
+        return self.season, self.present.tobytes()
+
     @property
     def positions(self) -> int:
         """The season's length, if single positions in it can be told apart; else 0."""
@@ -90,6 +100,7 @@ class Kind:
     # How far short of significant at held variances it is still worth a fit of its own, in
     # chi-square: further for a kind that a component can absorb.
     allowance: ClassVar[float] = 7.0
+    is_rough: ClassVar[bool] = False  # whether its shape only sums up units that are left out
     per_period: ClassVar[bool] = False  # whether its size is a rate
 
     def __repr__(self) -> str:
@@ -117,9 +128,13 @@ class Kind:
         """Where it may start."""
         return frame.present
 
+    def least_size(self, length: int, wander: float) -> float:
+        """Below this its sentence could not be seen to hold, where the level wanders so far."""
+        return 0.0
+
     def tests(self, length: int) -> float:
-        """How many independent tests each date counts for, where this length is one of them."""
-        return length * sum(1 / each for each in self.lengths) if len(self.lengths) > 1 else 1.0
+        """How many tests each date counts for at this length. Long events are the rarer."""
+        return sum((length / each) ** 2 for each in self.lengths)
 
     def sentence(self, told: Told) -> str:
         raise NotImplementedError

@@ -14,11 +14,12 @@ DECAY = 0.7
 
 _LASTING = {1: 1.0}
 _BREAK_HARMONICS = 6
+_SOON = 8  # periods, within which a return belongs to its departure
 
 
 @register
 class Additive(Kind):
-    name, noun, share, has_end, allowance = "additive", "one-off outlier", 0.38, True, 2.0
+    name, noun, share, has_end, allowance = "additive", "one-off outlier", 0.4, True, 2.0
 
     def shape(self, length: int, frame: Frame) -> Shape:
         return Shape({0: 1.0}, {})
@@ -36,7 +37,7 @@ class Additive(Kind):
 
 @register
 class LevelShift(Kind):
-    name, noun, part, share = "level_shift", "level shift", "level", 0.2
+    name, noun, part, share = "level_shift", "level shift", "level", 0.3
 
     def shape(self, length: int, frame: Frame) -> Shape:
         return Shape({0: 1.0}, _LASTING)
@@ -67,7 +68,7 @@ class Transitory(Kind):
 class Patch(Kind):
     """A longer one than those scanned is found as two level shifts, which are then joined."""
 
-    name, noun, share, has_end, allowance = "patch", "temporary shift", 0.19, True, 5.0
+    name, noun, share, has_end, allowance = "patch", "temporary shift", 0.2, True, 5.0
     lengths = range(2, 25)
 
     def shape(self, length: int, frame: Frame) -> Shape:
@@ -76,9 +77,20 @@ class Patch(Kind):
     def allowed(self, length: int, frame: Frame) -> BoolArray:
         return frame.present & (frame.before > 0) & frame.ends_inside(length)
 
+    def least_size(self, length: int, wander: float) -> float:
+        """Else it is two shifts, which may have nothing to do with each other."""
+        return 0.0 if length <= _SOON else 2 * wander
+
     def sentence(self, told: Told) -> str:
         higher = told.either("higher", "lower")
         return f"The level is {told.size} {higher} from {told.when}, then returns."
+
+
+@register
+class Plateau(Patch):
+    """An episode that keeps to about one height."""
+
+    share, is_rough = 0.0, True
 
 
 @register
@@ -144,7 +156,7 @@ class OneSeason(Kind):
 class Ramp(Kind):
     """A level shift made in equal steps."""
 
-    name, noun, part, share, has_end = "ramp", "gradual shift", "level", 0.08, True
+    name, noun, part, share, has_end = "ramp", "gradual shift", "level", 0.12, True
     lengths = range(2, 9)
 
     def shape(self, length: int, frame: Frame) -> Shape:
@@ -154,7 +166,7 @@ class Ramp(Kind):
         return frame.present & (frame.before > 1) & frame.ends_inside(length, 2)
 
     def tests(self, length: int) -> float:
-        return len(self.lengths) / 2  # neighbouring lengths test nearly the same
+        return 2.5  # neighbouring lengths and dates test nearly the same
 
     def sentence(self, told: Told) -> str:
         rises = told.either("rises", "falls")
@@ -187,6 +199,10 @@ class Episode(Kind):
     def allowed(self, length: int, frame: Frame) -> BoolArray:
         return frame.present & frame.ends_inside(length, 0)
 
+    def tests(self, length: int) -> float:
+        """Each further unit must itself stand out."""
+        return 2.0 ** min(length - 1, self.lengths[-1])
+
     def sentence(self, told: Told) -> str:
         ending = "It may not be over yet." if told.ongoing else ""
         return (
@@ -218,7 +234,7 @@ class Flat(Kind):
 
 ADDITIVE, LEVEL_SHIFT, TRANSITORY = KINDS["Additive"], KINDS["LevelShift"], KINDS["Transitory"]
 PATCH, SLOPE_CHANGE, EPISODE = KINDS["Patch"], KINDS["SlopeChange"], KINDS["Episode"]
-RAMP, UNEVEN_RAMP = KINDS["Ramp"], KINDS["UnevenRamp"]
+RAMP, UNEVEN_RAMP, PLATEAU = KINDS["Ramp"], KINDS["UnevenRamp"], KINDS["Plateau"]
 SEASONAL_BREAK, ONE_SEASON = KINDS["SeasonalBreak"], KINDS["OneSeason"]
 SPREAD_CHANGE, FLAT = KINDS["SpreadChange"], KINDS["Flat"]
 

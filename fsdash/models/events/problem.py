@@ -58,13 +58,13 @@ class Problem:
 
         A long series can also spare the little that the inside of a patch says.
         """
-        if self.is_long and shock.is_bounded:
+        if shock.is_bounded and (self.is_long or shock.kind.is_rough):
             return [t for t in range(shock.start, shock.stop) if self.frame.present[t]]
         return shock.free_units(self.frame)
 
     def columns(self, shock: Shock) -> FloatArray:
         """Those that a fit has as regressors."""
-        if self.is_long and shock.is_bounded:
+        if shock.is_bounded and (self.is_long or shock.kind.is_rough):
             return np.empty((len(self.data), 0))
         signature = self.signature(shock)
         return signature[:, : signature.shape[1] - len(self.left_out(shock))]
@@ -118,7 +118,7 @@ class Problem:
         square = on_one_degree(chi_square, columns)
         if self.tails is None:
             return square
-        errors = 1.0 if shock.length == 1 and shock.is_bounded else max(spread**-2, columns, 1.0)
+        errors = 1.0 if shock.length == 1 and shock.is_bounded else max(spread**-2, shock.length, 1.0)
         return (
             self.tails.deviate(math.copysign(math.sqrt(square), spread), shock.start, errors) ** 2
         )

@@ -2,7 +2,8 @@
 
 With the variances held all is generalised least squares, and each change is a rank-one update of
 the statistics of every other shock. A shock's *merit* is its chi-square less twice the log of its
-multiplicity, so that kinds compete on equal terms.
+multiplicity, so that kinds compete on equal terms. Merit decides how a disturbance is told, and its
+*evidence*, the same under the noise's own tails, whether it is told at all.
 """
 
 import math
@@ -15,7 +16,7 @@ import numpy as np
 
 from fsdash.arrays import FloatArray
 from fsdash.models.events.kind import Kind, Shock
-from fsdash.models.events.kinds import ADDITIVE, LEVEL_SHIFT, PATCH, RAMP, TRANSITORY, temporary
+from fsdash.models.events.kinds import ADDITIVE, LEVEL_SHIFT, RAMP, TRANSITORY, temporary
 from fsdash.models.events.problem import Problem
 from fsdash.models.events.scanners import SPANNED, scanners
 from fsdash.models.events.significance import on_one_degree
@@ -29,6 +30,7 @@ _PER_COLUMN = 3.0  # what a further column must earn, between Akaike's 2 and Sch
 class Candidate(NamedTuple):
     merit: float
     shock: Shock
+    evidence: float  # the merit under the noise's own tails
 
 
 class Estimate(NamedTuple):
@@ -86,7 +88,9 @@ class Scan:
 
     def merit(self, shock: Shock) -> float:
         """Of a shock in the model, given the others."""
-        return self._merit(shock, self.estimate(shock))
+        found = self.estimate(shock)
+        square = on_one_degree(found.chi_square, len(found.coefficients))
+        return square - self.problem.penalty(shock)
 
     def false_alarms(self, shock: Shock, degrees: int) -> float:
         """Its p-value times its multiplicity."""
@@ -126,23 +130,30 @@ class Scan:
             for shock, chi_square, columns in scanner.strongest(errors):
                 merit = on_one_degree(chi_square, columns) - self.problem.penalty(shock)
                 if shock.kind not in best or merit > best[shock.kind].merit:
-                    best[shock.kind] = Candidate(merit, shock)
-        found = list(best.values())
-        if self.problem.tails is not None:
-            found = [self._reassessed(each, errors) if each.merit > 0 else each for each in found]
-        return sorted(found, reverse=True)
+                    best[shock.kind] = Candidate(merit, shock, merit)
+        found = sorted(best.values(), reverse=True)
+        if self.problem.tails is None:
+            return found
+        for rank, each in enumerate(found):
+            # A spike that is ordinary for the noise does not become an event by a longer name.
+            better = [other.evidence for other in found[:rank] if _meet(other.shock, each.shock)]
+            if better:
+                found[rank] = each._replace(evidence=min(*better, each.merit))
+            elif each.merit > 0:
+                found[rank] = self._reassessed(each, errors)
+        return found
 
     def grow(self, least_merit: float, most_columns: int) -> None:
         """Add the best shock for as long as there is a good one."""
         while self.columns < most_columns:
-            good = (each.shock for each in self.candidates() if each.merit > least_merit)
+            good = (each.shock for each in self.candidates() if each.evidence > least_merit)
             if not any(self.add(shock) for shock in good):
                 return
 
     def prune(self, least_merit: float) -> None:
         """Remove the weakest shock for as long as it is weak."""
         while free := self._free():
-            merit, shock = min((self.merit(shock), shock) for shock in free)
+            merit, shock = min((self._evidence(each, self.estimate(each)), each) for each in free)
             if merit > least_merit:
                 return
             self.remove(shock)
@@ -152,7 +163,7 @@ class Scan:
         for shock in self._free():
             merit = self.merit(shock)
             self.remove(shock)
-            better = (each.shock for each in self.candidates() if each.merit > merit + _BETTER)
+            better = (each.shock for each in self.candidates() if each.merit > merit + _BETTER and each.evidence > min(merit, least_merit))
             if not any(self.add(rival) for rival in better):
                 self.add(shock)
         tried: set[tuple[Shock, Shock]] = set()
@@ -185,7 +196,9 @@ class Scan:
             return 1.0
         return found.signed_error / self._deviations[shock.start]
 
-    def _merit(self, shock: Shock, found: Estimate) -> float:
+    def _evidence(self, shock: Shock, found: Estimate) -> float:
+        if not self._is_seen(shock, found.coefficients[0]):
+            return -math.inf
         square = self.problem.normal_square(
             shock, found.chi_square, len(found.coefficients), self._spread(shock, found)
         )
@@ -197,7 +210,7 @@ class Scan:
             return candidate
         covariance = np.linalg.inv(found[3]).astype(float)
         estimate = Estimate(covariance @ (errors @ found[0]), covariance)
-        return candidate._replace(merit=self._merit(candidate.shock, estimate))
+        return candidate._replace(evidence=self._evidence(candidate.shock, estimate))
 
     def _beside(self, shock: Shock) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray] | None:
         """X, MX, X's regression on the shocks in the model, and the information that is left."""
@@ -270,14 +283,13 @@ class Scan:
             *(
                 temporary(a, b - a + 1)
                 for a, b in inner
-                if b in ends and self._returns(b - a + 1, size)
+                if b in ends and self._is_seen(temporary(a, b - a + 1), size)
             ),
         ]
 
-    def _returns(self, length: int, size: float) -> bool:
-        """Whether a return can be seen after so long. Not where the level wanders as far itself."""
-        wander = self.problem.model.trend.wander(self._fit.parameters, length)
-        return length in PATCH.lengths or 3 * wander < size
+    def _is_seen(self, shock: Shock, size: float) -> bool:
+        wander = self.problem.model.trend.wander(self._fit.parameters, shock.length)
+        return abs(size) >= shock.kind.least_size(shock.length, wander)
 
     def _update(self, weights: FloatArray, square: FloatArray, sign: float) -> None:
         """Change the inverse by sign * weights @ inv(square) @ weights', and the tables with it."""
@@ -299,6 +311,10 @@ class Scan:
             self._inverse[: len(old), : len(old)] = old
         taken = {slot for slots in self._slots.values() for slot in slots}
         return [slot for slot in range(len(self._scores)) if slot not in taken][:wanted]
+
+
+def _meet(first: Shock, second: Shock) -> bool:
+    return first.start <= second.stop and second.start <= first.stop
 
 
 def _pair_merits(gram: FloatArray, scores: FloatArray, costs: FloatArray) -> FloatArray:

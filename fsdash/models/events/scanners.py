@@ -1,11 +1,12 @@
 """The statistics of every shock at every date, kept up to date as shocks enter and leave."""
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from fsdash.arrays import FloatArray
+from fsdash.arrays import BoolArray, FloatArray, IntArray
 from fsdash.models.events import information as kernels
 from fsdash.models.events.kind import KINDS, Frame, Kind, Shock
 from fsdash.models.events.kinds import ADDITIVE, EPISODE, LEVEL_SHIFT, SEASONAL_BREAK, SLOPE_CHANGE
@@ -25,19 +26,13 @@ class Scanner(Protocol):
         """Follow a change of M by sign * direction * direction', as a regressor comes or goes."""
 
     def strongest(self, errors: FloatArray) -> list[Statistic]:
-        """The best start for each kind and length, given the smoothing errors My."""
+        """The best start of each kind, or of each of its lengths, given the smoothing errors My."""
 
 
 def scanners(fitted: Fit, frame: Frame, rounding: float) -> list[Scanner]:
     """`rounding` is the information that is no more than that."""
     longest = max(int(frame.present.sum()) // 3, 2)
-    rows = [
-        (kind, length)
-        for kind in KINDS.values()
-        for length in kind.lengths
-        if kind.share and length <= longest and kind.shape(length, frame) is not None
-    ]
-    found: list[Scanner] = [Shapes(fitted, frame, rows, rounding)]
+    found: list[Scanner] = [Shapes(fitted, frame, _scanned(frame, tuple(KINDS.values())), rounding)]
     found.append(Stretches(fitted, frame, min(longest, EPISODE.lengths[-1]), rounding))
     if SEASONAL_BREAK.allowed(1, frame).any():
         found.append(Breaks(fitted, frame, rounding))
@@ -47,27 +42,62 @@ def scanners(fitted: Fit, frame: Frame, rounding: float) -> list[Scanner]:
     return found
 
 
+Rows = tuple[tuple[Kind, int], ...]
+
+
+@lru_cache(maxsize=8)
+def _scanned(frame: Frame, kinds: tuple[Kind, ...]) -> Rows:
+    longest = max(int(frame.present.sum()) // 3, 2)
+    return tuple(
+        (kind, length)
+        for kind in kinds
+        for length in kind.lengths
+        if kind.share and length <= longest and kind.shape(length, frame) is not None
+    )
+
+
+class _Layout(NamedTuple):
+    """What the rows of a table owe to the frame alone."""
+
+    recursions: FloatArray  # one for each family of shapes
+    families: IntArray  # (rows,)
+    weights: FloatArray  # (rows, lags)
+    allowed: BoolArray  # (rows, n)
+    costs: FloatArray  # (rows,) of choosing the length, in chi-square
+    kinds: list[IntArray]  # the rows of each
+
+
+@lru_cache(maxsize=8)
+def _layout(frame: Frame, rows: Rows) -> _Layout:
+    shapes = [shape for kind, length in rows if (shape := kind.shape(length, frame))]
+    recursions = list({str(shape.recursion): shape.recursion for shape in shapes}.values())
+    return _Layout(
+        _dense(recursions),
+        np.array([recursions.index(shape.recursion) for shape in shapes]),
+        _dense([shape.weights for shape in shapes]),
+        np.array([kind.allowed(length, frame) for kind, length in rows]),
+        2 * np.log([kind.tests(length) for kind, length in rows]),
+        [np.flatnonzero([own is kind for own, _ in rows]) for kind in dict(rows)],
+    )
+
+
 class Shapes:
     """Every kind that has a shape. The table has a row for each kind and length."""
 
-    def __init__(
-        self, fitted: Fit, frame: Frame, rows: Sequence[tuple[Kind, int]], rounding: float
-    ) -> None:
-        shapes = [shape for kind, length in rows if (shape := kind.shape(length, frame))]
-        recursions = list({str(shape.recursion): shape.recursion for shape in shapes}.values())
-        families = np.array([recursions.index(shape.recursion) for shape in shapes])
-        weights = _dense([shape.weights for shape in shapes])
-        self.rows, self._form = rows, (_dense(recursions), families, weights)
+    def __init__(self, fitted: Fit, frame: Frame, rows: Rows, rounding: float) -> None:
+        self.rows, self._layout = rows, _layout(frame, rows)
+        recursions, families, weights, allowed, *_ = self._layout
         self.table = np.empty((len(rows), frame.count))
         for family, recursion in enumerate(recursions):
-            own = _dense([shape.weights for shape in shapes if shape.recursion == recursion])
-            band = kernels.band_of(fitted, _dense([recursion])[0], own.shape[1])
+            own = _trimmed(weights[families == family])
+            band = kernels.band_of(fitted, _trimmed(recursion[None])[0], own.shape[1])
             self.table[families == family] = kernels.quadratic_forms(band, own)
-        allowed = [kind.allowed(length, frame) for kind, length in rows]
         self._least = np.where(allowed, rounding + SPANNED * np.abs(self.table), np.inf)
+        trend, parameters = fitted.model.trend, fitted.parameters
+        self._sizes = np.array([kind.least_size(n, trend.wander(parameters, n)) for kind, n in rows])
 
     def sums(self, values: FloatArray) -> FloatArray:
-        return kernels.shape_sums(values, *self._form)
+        return kernels.shape_sums(values, *self._layout[:3])
 
     def project(self, direction: FloatArray, sign: float) -> None:
         sums = self.sums(direction)
@@ -75,11 +105,15 @@ class Shapes:
         (np.add if sign > 0 else np.subtract)(self.table, sums, out=self.table)
 
     def strongest(self, errors: FloatArray) -> list[Statistic]:
-        found = kernels.row_maxima(self.sums(errors), self.table, self._least).tolist()
+        squares, starts = kernels.row_maxima(self.sums(errors), self.table, self._least).T
+        information = self.table[np.arange(len(starts)), starts.astype(np.int64)]
+        squares = np.where(squares >= information * self._sizes**2, squares, 0.0)
+        merits = np.where(squares > 0, squares - self._layout.costs, -np.inf)
+        best = [own[merits[own].argmax()] for own in self._layout.kinds]
         return [
-            Statistic(Shock(kind, int(start), length), chi_square)
-            for (kind, length), (chi_square, start) in zip(self.rows, found, strict=True)
-            if chi_square
+            Statistic(Shock(self.rows[r][0], int(starts[r]), self.rows[r][1]), float(squares[r]))
+            for r in best
+            if squares[r]
         ]
 
 
@@ -129,7 +163,7 @@ def auxiliary_residuals(fitted: Fit) -> dict[str, FloatArray]:
 
     These are the standardised smoothed disturbances of Harvey and Koopman (1992).
     """
-    rows = [(kind, 1) for kind in (ADDITIVE, LEVEL_SHIFT, SLOPE_CHANGE)]
+    rows = tuple((kind, 1) for kind in (ADDITIVE, LEVEL_SHIFT, SLOPE_CHANGE))
     shapes = Shapes(fitted, Frame(fitted.model, fitted.used), rows, 0.0)
     for direction in np.ascontiguousarray(fitted.directions.T):
         shapes.project(direction, -1.0)
@@ -137,6 +171,11 @@ def auxiliary_residuals(fitted: Fit) -> dict[str, FloatArray]:
     t = shapes.sums(fitted.smoothing_errors) / np.sqrt(np.where(testable, shapes.table, np.nan))
     t[2, np.flatnonzero(fitted.used)[:2]] = np.nan  # the slope itself, and lost in rounding
     return dict(zip(("irregular", "level", "slope"), t, strict=True))
+
+
+def _trimmed(table: FloatArray) -> FloatArray:
+    """Without its last columns of zeros."""
+    return table[:, : np.flatnonzero(table.any(axis=0)).max(initial=0) + 1].copy()
 
 
 def _dense(rows: Sequence[Mapping[int, float]]) -> FloatArray:

@@ -17,7 +17,7 @@ from fsdash.models.events.kind import Shock
 from fsdash.models.events.kinds import ADDITIVE, SLOPE_CHANGE
 from fsdash.models.events.problem import Problem
 from fsdash.models.events.scan import Candidate, Scan
-from fsdash.models.events.significance import wald_statistic
+from fsdash.models.events.significance import tail_probability, wald_statistic
 from fsdash.models.events.sizes import shock_sizes
 from fsdash.models.structural import Fit
 
@@ -34,6 +34,7 @@ class Trial(NamedTuple):
     """One shock tested against the model that has all the others."""
 
     false_alarms: float  # its p-value times its multiplicity; below 1, a family-wise p-value
+    if_normal: float  # the same for normal errors, by which readings of one event compete
     deviance: float
     shock: Shock
     fit: Fit  # the other one of the two: with a challenger, or without a member
@@ -174,12 +175,15 @@ class _Tests:
             scan.add(member.shock)
             others = [other.shock for other in members if other is not member]
             trials = self._challenge(others, member.fit, [s for s in rivals if s != member.shock])
-            if trials and trials[0].false_alarms < 0.999 * member.false_alarms:
+            trials = [trial for trial in trials if trial.false_alarms < 10 * self.level]
+            trials.sort(key=lambda trial: trial.if_normal)
+            is_better = trials and trials[0].if_normal < 0.999 * member.if_normal
+            if is_better and trials[0].false_alarms < self.level:
                 shocks = sorted([*others, trials[0].shock], key=lambda shock: shock.start)
                 return shocks, self.problem.fit(shocks, trials[0].fit.parameters)
             for trial in trials[::-1]:
                 is_near = abs(trial.shock.start - member.shock.start) <= member.shock.length
-                if is_near and trial.false_alarms < _AS_LIKELY * member.false_alarms:
+                if is_near and trial.if_normal < _AS_LIKELY * member.if_normal:
                     self.rivals[member.shock] = trial
         return None
 
@@ -214,7 +218,7 @@ class _Tests:
 
     def _test(
         self, shock: Shock, others: list[Shock], without: Fit, larger: Fit
-    ) -> tuple[float, float]:
+    ) -> tuple[float, float, float]:
         """The likelihood ratio for the shock's size as a parameter, the rest integrated out.
 
         It is what the larger fit's variances lose without the shock, and what the shock then gains.
@@ -224,7 +228,7 @@ class _Tests:
         deviance = larger.explains(between) + 2 * min(between.loglik - without.loglik, 0)
         columns, spread = max(between.degrees - larger.degrees, 1), 1.0
         if shock.kind.part == "seasonal" and not self._repeats(shock, others, larger):
-            return math.inf, 0.0
+            return math.inf, math.inf, 0.0
         if problem.tails is not None:
             (size,) = shock_sizes(
                 problem, problem.held([*others, shock], larger.parameters), [shock]
@@ -233,7 +237,8 @@ class _Tests:
             spread = math.copysign(size.standard_error / (deviation or larger.pesd), size.size)
         chi_square = wald_statistic(deviance, columns, larger.degrees)
         p_value = problem.p_value(shock, chi_square, columns, larger.degrees, spread)
-        return p_value * problem.multiplicity(shock), deviance
+        tests, if_normal = problem.multiplicity(shock), tail_probability(deviance, columns, larger.degrees)
+        return p_value * tests, if_normal * tests, deviance
 
     def _repeats(self, shock: Shock, others: list[Shock], larger: Fit) -> bool:
         """Whether a seasonal break still shows without its first period, and without its last."""
@@ -254,7 +259,7 @@ def _promising(candidates: list[Candidate]) -> list[Shock]:
     return [
         each.shock
         for rank, each in enumerate(candidates)
-        if not rank or each.merit > -each.shock.kind.allowance
+        if not rank or each.evidence > -each.shock.kind.allowance
     ]
 
 

@@ -73,7 +73,8 @@ class Tails:
             tail = gammaincc(shape, shape + size * math.sqrt(shape))
             deviate = -float(ndtri(tail)) if tail > _TINY else 2 * math.sqrt(size / skew)
             size = min(max(deviate, 0.0), size)
-        degrees = self.degrees[index] * errors
+        # Heavy tails average out, and the doubt about a variance does not.
+        degrees = self.degrees[index] * (errors if self.stretch[index] > 1 else 1)
         if (tail := stdtr(degrees, -size)) > _TINY:
             return -float(ndtri(tail))
         return math.sqrt(degrees * math.log1p(size**2 / degrees))

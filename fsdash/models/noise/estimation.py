@@ -4,8 +4,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from fsdash.arrays import FloatArray, IntArray
+from fsdash.models.events.kind import Shock
+from fsdash.models.events.kinds import ADDITIVE
 from fsdash.models.events.problem import Problem
 from fsdash.models.events.selection import Selection
 from fsdash.models.events.significance import Tails
@@ -15,7 +18,8 @@ from fsdash.models.noise.families import family_noise
 from fsdash.models.noise.spread import FEWEST_ERRORS, SPREADS, Spread, explanations, heavy_tails
 from fsdash.models.structural import Fit, Weights, fit
 
-_CLEAR = 5.5  # the t from which a shock is taken out before the noise is looked at
+_CLEAR = 4.4  # the t from which a shock is taken out before the noise is looked at
+_AROUND = 25  # units, whose 70% quantile is about a standard deviation
 _FEWEST_FOR_TAILS = 150
 _LEAST_IRREGULAR = 0.3  # of a prediction error's variance
 _FINDINGS = {
@@ -38,13 +42,14 @@ def estimated_noise(
     asked: tuple[str, ...] | None,
 ) -> Noise:
     """The noise of the kinds asked for or, with None, of those that the errors call for."""
-    count, fitted = len(problem.data), _without_weak_shocks(problem, likely)
-    z = _standardised(problem, fitted)
+    count, (shocks, fitted) = len(problem.data), _without_weak_shocks(problem, likely)
+    z = _standardised(problem, shocks, fitted)
     if np.isfinite(z).sum() < FEWEST_ERRORS or fitted.exact:
         return Noise.steady(count, "There are too few errors to tell their spread.")
     names = SPREADS if asked is None else tuple(name for name in SPREADS if name in asked)
     steady, *others = explanations(z, positions, names)
-    spread = min(others if asked and others else [steady, *others], key=lambda each: each.score)
+    supported = [each for each in others if asked or each.score < steady.score]
+    spread = min(supported, key=lambda each: each.score - each.caution, default=steady)
     noise = Noise.steady(count, "No season or stretch of time is clearly noisier than the rest.")
     if spread is not steady:
         gain = (
@@ -64,20 +69,29 @@ def estimated_noise(
     return noise
 
 
-def _without_weak_shocks(problem: Problem, likely: Selection) -> Fit:
-    """The pilot takes the largest errors of a noisy stretch for shocks, which hides the stretch."""
-    sizes = shock_sizes(problem, likely.fit, likely.shocks)
-    kept = [s.shock for s in sizes if abs(s.t) > _CLEAR or s.shock in problem.imposed]
-    return likely.fit if kept == likely.shocks else problem.fit(kept, likely.fit.parameters, False)
+def _without_weak_shocks(problem: Problem, likely: Selection) -> tuple[list[Shock], Fit]:
+    """The pilot takes the largest errors of a noisy stretch for shocks, which hides the stretch.
+
+    So a shock must be clear beside the errors around it, or be a lone one, which keeps its error.
+    """
+    sizes = pd.Series(np.abs(likely.fit.innovations().standardised))
+    around = sizes.rolling(_AROUND, center=True, min_periods=1).quantile(0.7).fillna(1).clip(1)
+    kept = [
+        size.shock
+        for size in shock_sizes(problem, likely.fit, likely.shocks)
+        if abs(size.t) > _CLEAR * around[size.shock.start]
+        or size.shock.kind is ADDITIVE
+        or size.shock in problem.imposed
+    ]
+    is_same = kept == likely.shocks
+    return kept, likely.fit if is_same else problem.fit(kept, likely.fit.parameters, False)
 
 
-def _standardised(problem: Problem, fitted: Fit) -> FloatArray:
-    """One-step errors. A lone outlier keeps its own; a stretch that is left out has none."""
+def _standardised(problem: Problem, shocks: list[Shock], fitted: Fit) -> FloatArray:
+    """One-step errors. A stretch that is left out has none."""
     z = fitted.innovations().standardised
-    out = np.pad(problem.data.used & ~fitted.used, 1)
-    z[out[1:-1] & (out[:-2] | out[2:])] = np.nan
-    z[~problem.design(problem.imposed).used] = np.nan
-    return z
+    stretches = [shock for shock in shocks if shock.length > 1 or shock in problem.imposed]
+    return np.where(problem.design(stretches).used, z, np.nan)
 
 
 def _weights(fitted: Fit, spread: Spread) -> Weights:

@@ -34,15 +34,17 @@ def has_few_changes(values: FloatArray) -> bool:
     return changes <= min(max(6, 0.04 * len(values)), 20) and 2 * changes < len(values) - 1
 
 
-def apparent_family(values: FloatArray) -> str | None:
-    """`values` has no gap."""
+def apparent_family(values: FloatArray, period: int = 1) -> str | None:
+    """`values` has no gap. `period` is that of any season."""
     if has_few_changes(values):
         return None
     changes = np.abs(np.diff(values))
     if values.min() >= 0 and not (values % 1).any() and np.quantile(values, 0.2) <= _SMALL_COUNT:
-        roots = np.abs(np.diff(np.sqrt(values + 0.375)))  # of Poisson counts, with variance 1/2
+        roots = np.sqrt(values + 0.375)  # of Poisson counts, with variance 1/4
+        lags = {1, period} if len(values) > period + 20 else {1}
+        scatter = min(np.mean(np.minimum((roots[k:] - roots[:-k]) ** 2, 4)) for k in lags)
         poisson = 0.5 * -math.expm1(-1.4 * values.mean())
-        if np.mean(np.minimum(roots, 2) ** 2) > _LEAST_DISPERSION * poisson:
+        if scatter > _LEAST_DISPERSION * poisson:
             return "counts"
     if values.min() == 0 and np.mean(values == 0) > _MANY_ZEROS:
         wet = (values[1:] > 0) & (values[:-1] > 0)
@@ -58,11 +60,16 @@ def family_noise(name: str, y: FloatArray, mean: FloatArray | None, trusted: Boo
     overall = float(np.mean(y[trusted])) or float(np.nanmean(y))
     filled = np.where(trusted, y, overall)
     level = np.maximum(uniform_filter1d(filled, max(len(y) // 6, 30)), 0.1 * overall)
+    is_first = mean is None
     mean = level if mean is None else np.where(np.isfinite(mean), mean, level)
     # A mean near zero is never known well enough to call any count impossible.
     least = np.minimum(0.5 * level, 1.0) if name == "counts" else 0.4 * level
     mean = np.hypot(np.maximum(mean, 0), least * np.exp(-np.maximum(mean, 0) / level))
-    return (_counts if name == "counts" else _skewed)(y[trusted], mean, level, trusted)
+    noise = (_counts if name == "counts" else _skewed)(y[trusted], mean, level, trusted)
+    if is_first:  # what looks like noise may yet prove to be a season
+        floor = min(noise.weights.floor, float(level.mean()) / 2)
+        return replace(noise, weights=replace(noise.weights, floor=floor))
+    return noise
 
 
 def _counts(values: FloatArray, mean: FloatArray, level: FloatArray, trusted: BoolArray) -> Noise:

@@ -23,11 +23,13 @@ FEWEST_ERRORS = 36
 _OUTLIER_SHARES = np.array([0.002, 0.015, 0.06, 0.2])
 _OUTLIER_COSTS = np.array([0.0, 2.0, 4.0, 4.0])  # in deviance
 _OUTLIER_SCALE = 7.0  # of a Cauchy variable, in standard deviations
-_SEASONAL_MARGIN = 2.0  # in deviance, as are the next, beyond the cost of choosing the positions
-_CHANGE_MARGIN = 22.0
-_DRIFT_MARGIN = 3.0
-_HEAVY_MARGIN = 6.0
-_LEAST_RATIO = 2.0  # of standard deviations, for a change to be told as an event
+_SEASONAL_MARGIN = 9.0  # in deviance, as are the next: for several positions, beyond their choice
+_CHANGE_MARGIN = 24.0
+_CHANGE_CAUTION = 20.0
+_DRIFT_MARGIN = 4.0
+_HEAVY_MARGIN = 14.0
+_LEAST_RATIO = 1.75  # of standard deviations, for a change to be told as an event
+_LEAST_CONTRAST = 1.5  # likewise, for the noisy times to be told from the calm
 _MEMORIES = (6, 14, 40, 150)  # of the drifting spread, in units to either side
 _PRIOR_ERRORS = 2.0  # the weight of the overall variance in a local one
 _HEAVY_DEGREES = (3.0, 3.5, 4.0, 5.0, 6.0, 8.0)
@@ -41,6 +43,7 @@ class Spread(NamedTuple):
     score: float  # minus twice the log-likelihood, plus the explanation's cost
     detail: str = ""
     change: Break | None = None
+    caution: float = 0.0  # the part of the cost that counts against steady noise alone
 
 
 class Errors:
@@ -128,14 +131,17 @@ def _seasonal(errors: Errors, clipped: FloatArray, name: str, place: IntArray) -
         variances, behind, score = errors.by_group(groups, pair[:, best])
         ratio = math.sqrt(variances[1] / variances[0])
         detail = f"{best + 1} of {len(order)} {name}s: {ratio:.2g} times the others' spread"
-        score += choices[best] + math.log(inside[best]) + _SEASONAL_MARGIN
+        score += choices[best] + math.log(inside[best]) + _SEASONAL_MARGIN * (best > 0)
+        # It must be seen to repeat: two outliers in one month do not make it a noisy month.
+        rest = np.sort(errors.squares[errors.known & (groups == 1)])[:-2]
+        score += _cost(ratio >= _LEAST_CONTRAST and rest.mean() > 1.3 * variances[0])
         yield Spread("seasonal", variances[groups], _degrees(behind)[groups], score, detail)
     if np.median(counts[seen]) >= 20:
         start = (sums + clipped.mean()) / (counts + 1)
         variances, behind, score = errors.by_group(place, start)
         variances = np.where(counts >= 4, variances, variances.max())
         ratio = math.sqrt(variances[seen].max() / variances[seen].min())
-        score += len(seen) * 3.5 + _SEASONAL_MARGIN
+        score += len(seen) * 3.5 + _SEASONAL_MARGIN + _cost(ratio >= _LEAST_CONTRAST)
         detail = f"the noisiest {name} has {ratio:.2g} times the spread of the calmest"
         yield Spread("seasonal", variances[place], _degrees(behind)[place], score, detail)
 
@@ -159,12 +165,12 @@ def _change(errors: Errors, clipped: FloatArray) -> Iterator[Spread]:
         variances
     )
     change = Break(int(starts[best]), ratio, deviance, math.sqrt(0.5 * (1 / behind.clip(1)).sum()))
-    score += _CHANGE_MARGIN if max(ratio, 1 / ratio) >= _LEAST_RATIO else 1e9
+    score += _CHANGE_MARGIN + _cost(max(ratio, 1 / ratio) >= _LEAST_RATIO)
     degrees = _degrees(behind)[groups]
     # Its date is not known exactly, so the calm side's last few errors get the benefit of doubt.
     near = np.abs(np.arange(errors.count) - change.start + 0.5) < 3
     variance = np.where(near, variances.max(), variances[groups])
-    yield Spread("change", variance, degrees, score, f"to {ratio:.2g} times what it was", change)
+    yield Spread("change", variance, degrees, score, f"to {ratio:.2g} times what it was", change, _CHANGE_CAUTION)
 
 
 def _drifting(errors: Errors, clipped: FloatArray) -> Iterator[Spread]:
@@ -181,8 +187,13 @@ def _drifting(errors: Errors, clipped: FloatArray) -> Iterator[Spread]:
         degrees = weight**2 / (_around(errors.known * 1.0, decay**2) + 1)
         low, high = np.sqrt(np.quantile(variance[errors.known], [0.05, 0.95]))
         detail = f"noisy times have {high / low:.2g} times the spread of calm ones"
-        score = errors.weigh(variance)[0] + _DRIFT_MARGIN
+        score = errors.weigh(variance)[0] + _DRIFT_MARGIN + _cost(high / low >= _LEAST_CONTRAST)
         yield Spread("drifting", variance, degrees, score, detail)
+
+
+def _cost(matters: bool) -> float:
+    """A difference that is too slight to matter is taken only when it is asked for."""
+    return 0.0 if matters else 1e9
 
 
 def _around(values: FloatArray, decay: float) -> FloatArray:

@@ -92,9 +92,9 @@ class Trend(Component):
         return Block(np.array([1.0, 0, 0]), [level, 0, slope], transition, stationary=[2])
 
     def wander(self, parameters: Mapping[str, float], periods: int) -> float:
-        """About how far the level strays from its course in so long: a standard deviation."""
+        """About how far the level strays from its mean course in so long: a standard deviation."""
         memory = min(1 / (1 - parameters.get("slope damping", 0)), periods)
-        turning = periods**3 / 3 if self.slope == "random" else periods * memory**2
+        turning = min(periods**3 / 12, periods * memory**2 if self.slope == "damped" else math.inf)
         level, slope = parameters.get("level variance", 0), parameters.get("slope variance", 0)
         return math.sqrt(periods * level + turning * slope)
 

@@ -34,6 +34,7 @@ from fsdash.models.structural.model import Model, Parameters
 from fsdash.models.structural.observations import Observations, Weights
 
 _TOLERANCE = 1e-5  # in log-likelihood
+_LONG, _LONG_TOLERANCE = 1000, 1e-4  # for each unit of a long series: 1% of a standard deviation
 
 
 class Components(NamedTuple):
@@ -315,8 +316,9 @@ def fit(
     run, work = new_filtered(system), new_scoring(len(data), form.lower, form.upper)
     choose_units(system, run, vectors[0], data.used, data.used)
     work.best[:], highest = vectors[0], -np.inf
+    tolerance = _LONG_TOLERANCE * len(data) if len(data) > _LONG else _TOLERANCE
     for vector in vectors:
-        highest = maximise(system, run, work, vector, _TOLERANCE, highest)
+        highest = maximise(system, run, work, vector, tolerance, highest)
     return _filtered(model, data, system, scaling, run, work.best, rescale=True)
 
 
