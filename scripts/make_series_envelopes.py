@@ -27,18 +27,18 @@ from fsdash.models.structural.search import search_without_envelopes
 from tests.structural import oracles
 from tests.structural.searching import piloted
 
-ROUNDS = 8
+ROUNDS = 7
 SERIES_PER_ROUND = {
     (9, 50): 400,
-    (50, 100): 250,
-    (100, 200): 250,
+    (50, 100): 200,
+    (100, 200): 200,
     (200, 420): 75,
     (420, 1200): 24,
-    (1200, 5000): 6,
+    (1200, 5000): 8,
     (5000, 20_000): 1,
 }
 AXES = {
-    "log length": np.log([9, 18, 36, 72, 144, 280, 430, 800, 2000, 6000, 20_000]).round(4),
+    "log length": np.log([9, 18, 36, 72, 144, 280, 430, 800, 2000, 2010, 6000, 20_000]).round(4),
     "unknowns per unit": np.array([0, 0.12, 0.3, 0.6]),
     "independence": np.array([0.15, 0.4, 0.6, 0.95]),
     "steps left": np.array([0, 3, 8, 16, 28, 44, 68, 100, 135, 170, 198, 212, 240, 270, 298]) / 298,

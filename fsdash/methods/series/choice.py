@@ -23,7 +23,7 @@ from fsdash.models.events.problem import Problem
 from fsdash.models.events.selection import Selection
 from fsdash.models.events.significance import tail_probability
 from fsdash.models.events.sizes import shock_sizes
-from fsdash.models.structural import Autoregression, Component, Cycle, Fit, Model
+from fsdash.models.structural import Autoregression, Component, Cycle, Fit, Model, Parameters
 
 _PILOT_LEVEL = 0.05
 _COMPONENT_LEVEL = 0.05
@@ -62,11 +62,11 @@ def p_text(p_value: float) -> str:
     return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.{3 if p_value < 0.1 else 2}f}"
 
 
-def _likely_events(problem: Problem, start: Fit | None = None) -> Selection:
+def likely_events(problem: Problem, level: float, start: Parameters | None = None) -> Selection:
     """In a long series, the outliers alone: on the wrong scale it has hundreds of events."""
-    robust = trimmed_fit(problem, start.parameters if start and problem.is_long else None)
+    robust = trimmed_fit(problem, start if problem.is_long else None)
     if not problem.is_long:
-        return pilot(problem, _PILOT_LEVEL, robust)
+        return pilot(problem, level, robust)
     suspects = np.flatnonzero(problem.design(problem.imposed).used & ~robust.used).tolist()
     return Selection([*problem.imposed, *(Shock(ADDITIVE, t) for t in suspects)], robust)
 
@@ -80,14 +80,14 @@ def _cost_of_events(problem: Problem, fitted: Fit, shocks: list[Shock]) -> float
 class _Chooser:
     def __init__(self, pose: Pose, fullest: Specification) -> None:
         self.pose, self.current = pose, fullest
-        found = _likely_events(pose(fullest))
+        found = likely_events(pose(fullest), _PILOT_LEVEL)
         self.shocks, self.fit = found.shocks, found.fit
 
     def choose_scale(self, scale: Scale) -> str:
         """Neither scale may gain from having its own misfits taken for events."""
         rival = replace(self.current, scale=scale)
         plain, other = self.pose(self.current), self.pose(rival)
-        found = _likely_events(other, self.fit)
+        found = likely_events(other, _PILOT_LEVEL, self.fit.parameters)
         shocks = list(dict.fromkeys([*self.shocks, *found.shocks]))
         if self.fit.degrees - sum(map(plain.width, shocks[len(self.shocks) :])) < 5:
             shocks = self.shocks

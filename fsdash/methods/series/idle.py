@@ -19,6 +19,7 @@ _CHANCE = 1e-3  # of a run as long, in a series like the rest of this one
 _CYCLES = 4  # to either side, that say whether a time is closed
 _NEARLY_ALWAYS = 0.88
 _SELDOM = 0.15
+_FEW_DAYS = 0.035
 _SHORTEST_FLAT = 5
 _MOST_FLATS = 6  # more are the nature of the series
 _REAL_OPENING = 0.25  # of the usual open value
@@ -98,7 +99,9 @@ def _edges(values: FloatArray, periods: tuple[float, ...]) -> list[Given]:
     gaps, spread = np.diff(active) - 1, _spread(values)
     share = (gaps.sum() + 0.5) / (active[-1] - active[0] + 1)
     moves = np.flatnonzero(np.diff(values[present[active]], prepend=np.nan, append=np.nan))
-    least = max(3, 2 * gaps.max() + 1, 2 * np.diff(moves).max(), math.log(_CHANCE) / math.log(share))
+    least = max(
+        3, 2 * gaps.max() + 1, 2 * np.diff(moves).max(), math.log(_CHANCE) / math.log(share)
+    )
     first, last = (float(np.median(values[present[own]])) for own in (active[:6], active[-6:]))
     found = []
     if active[0] >= least:
@@ -123,6 +126,8 @@ def _closed_times(
         misses = (expected != (values == 0))[known].sum()
         if not expected.any() or expected.sum() == known.sum() or misses >= fewest:
             continue
+        if expected[known].mean() < _FEW_DAYS:
+            continue  # single days of a year are found by the calendar, which names them
         if (
             zero[:count][expected].mean() > _NEARLY_ALWAYS
             and zero[:count][known & ~expected].mean() < _SELDOM

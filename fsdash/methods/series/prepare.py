@@ -11,7 +11,7 @@ from fsdash.errors import InputError
 from fsdash.intake import Dataset
 from fsdash.methods.options import transform_of
 from fsdash.methods.series import regressors
-from fsdash.methods.series.choice import choose
+from fsdash.methods.series.choice import choose, likely_events
 from fsdash.methods.series.idle import Idle, as_flows, without_idle
 from fsdash.methods.series.imposed import imposed_shocks
 from fsdash.methods.series.options import TRENDS, SeriesOptions
@@ -84,10 +84,11 @@ def prepare(data: Dataset, options: SeriesOptions, progress: Progress = silent) 
     periods, stated = likely_periods(sample, options)
     sample, idle = without_idle(sample, periods)
     sample, patterns, country = without_patterns(sample, options.holidays, periods)
-    family = _family(sample, options, asked, periods)
+    period = round(min(periods, default=1))
+    family = _family(sample, options, asked, period)
     noise = Noise.steady(len(data))
     if family:
-        noise = family_noise(family, sample.values, None, np.isfinite(sample.values))
+        noise = family_noise(family, sample.values, None, np.isfinite(sample.values), period)
     plan = Plan(sample, options, periods, stated, (family,) if family else asked)
     poser = _Poser(sample, noise, lambda: progress(0.1, "Choosing the model"))
     poser.imposed, notes = imposed_shocks(poser(plan.fullest), options.treat, sample.labels)
@@ -96,7 +97,7 @@ def prepare(data: Dataset, options: SeriesOptions, progress: Progress = silent) 
 
     problem, disturbances = _with_unusual_days(poser(chosen), sample, options.level)
     problem, held = _with_regressors_held(problem)
-    likely = pilot(problem, NOMINATION_LEVEL)
+    likely = likely_events(problem, NOMINATION_LEVEL)
     if family:
         noise = refined_family(family, problem, likely)
     elif asked is None or set(asked) - {"shares", "totals"}:
@@ -106,6 +107,7 @@ def prepare(data: Dataset, options: SeriesOptions, progress: Progress = silent) 
         problem = replace(
             problem, data=replace(problem.data, weights=noise.weights), tails=noise.tails
         )
+    if noise.names or problem.is_long:
         likely = pilot(problem, NOMINATION_LEVEL, trimmed_fit(problem, likely.fit.parameters))
 
     names = [*noise.names, *["shares"][: bool(chosen.scale.whole)], *["totals"][:totals]]
@@ -157,11 +159,13 @@ def _flows(sample: Sample, asked: tuple[str, ...] | None) -> tuple[Sample, bool]
     return flows or sample, flows is not None
 
 
-def _family(sample: Sample, options: SeriesOptions, asked: tuple[str, ...] | None, periods: tuple[float, ...]) -> str | None:
+def _family(
+    sample: Sample, options: SeriesOptions, asked: tuple[str, ...] | None, period: int
+) -> str | None:
     """The families are laws of the values themselves, and so hold on no other scale."""
     own_units = options.transform in ("auto", "none", 1)
     if asked is None:
-        return apparent_family(sample.known, round(min(periods, default=1))) if own_units else None
+        return apparent_family(sample.known, period) if own_units else None
     family = next((name for name in FAMILIES if name in asked), None)
     if (family or "shares" in asked) and not own_units:
         raise InputError(
@@ -214,7 +218,7 @@ def _resolved(
     tried: tuple[float, ...],
     noise: str,
 ) -> SeriesOptions:
-    model, periods = chosen.model, chosen.periods or list(tried) or [1]
+    model, periods = chosen.model, chosen.periods or list(tried[:1]) or [1]
     trend = next(name for name, each in TRENDS.items() if each == model.trend)
     return replace(
         options,

@@ -17,14 +17,10 @@ _LEAP_DAYS_TO_TEST = 3  # with fewer, an outlier in one of them would pass for t
 _FEAST_T, _WITHOUT_STRONGEST_T = 4.5, 3.0
 _FEAST_WINDOWS = {  # the days around each that may matter; the data choose one
     feasts.LUNAR_NEW_YEAR: [
-        (0, 0),
-        (0, 6),
-        (0, 13),
-        (-3, 3),
-        (-3, 10),
-        (-7, 7),
-        (-7, 20),
-        (-14, -1),
+        (first, last)
+        for first in (0, -3, -7, -14)
+        for last in (-1, 0, 3, 6, 9, 13, 20)
+        if first <= last
     ],
     feasts.EID_AL_FITR: [(-feasts.RAMADAN_DAYS, -1), (0, 6)],
 }
@@ -50,7 +46,10 @@ def places(blocks: Sequence[Regressors]) -> list[slice]:
 
 
 def predictors(sample: Sample) -> list[Regressors]:
-    columns = np.pad(sample.predictors, ((0, LONGEST_HORIZON), (0, 0)), constant_values=np.nan)
+    known = np.vstack([sample.predictors, sample.future[:LONGEST_HORIZON]])
+    columns = np.pad(
+        known, ((0, sample.timeline.length - len(known)), (0, 0)), constant_values=np.nan
+    )
     return [
         Regressors(name, "predictor", columns[:, [index]], [name])
         for index, name in enumerate(sample.predictor_names)

@@ -25,6 +25,7 @@ class Sample:
     observed: FloatArray  # (n,) as in the data
     values: FloatArray  # (n,) NaN also where a unit takes no part in the fit
     predictors: FloatArray  # (n, k)
+    future: FloatArray  # (h, k) the predictors after the last unit, as far as the file has them
     predictor_names: list[str]
     labels: list[str]
     timeline: Timeline
@@ -92,7 +93,8 @@ def read_sample(data: Dataset, options: ModelOptions) -> Sample:
     if gaps := int(present[-1] - present[0] + 1) - len(present):
         notes.append(f"The model bridges {counted(gaps, 'missing value')}; a gap is never flagged.")
     timeline = Timeline(len(data), data.dates, data.frequency)
-    return Sample(column, observed, values, predictors, names, labels, timeline, notes)
+    future = data.values_after(len(data), names)
+    return Sample(column, observed, values, predictors, future, names, labels, timeline, notes)
 
 
 def varies(values: FloatArray) -> bool:

@@ -12,6 +12,7 @@ from fsdash.methods.series.explanation import Explanation
 from fsdash.methods.series.findings import Finding, percent
 from fsdash.methods.series.prepare import Prepared
 from fsdash.methods.series.regressors import places
+from fsdash.models.calendar.feasts import LUNAR_NEW_YEAR
 from fsdash.models.events.kind import Shock
 from fsdash.models.events.kinds import LEVEL_SHIFT
 from fsdash.models.events.selection import Selection
@@ -137,6 +138,12 @@ def _pattern_sentences(prepared: Prepared, found: list[Pattern]) -> list[str]:
     word = "on" if prepared.sample.timeline.frequency in ("D", "B") else "in"
     word = "on" if prepared.sample.timeline.per_day else word
 
+    def where(group: list[Pattern]) -> str:
+        name = group[0].name
+        if name.startswith("the closed") or name == "Ramadan":
+            return "in"
+        return "around" if word == "in" and name == LUNAR_NEW_YEAR else word
+
     def names(group: list[Pattern], noun: str) -> str:
         public = [each for each in group if each.name in holidays]
         if len(public) < 3:
@@ -150,14 +157,16 @@ def _pattern_sentences(prepared: Prepared, found: list[Pattern]) -> list[str]:
 
     sentences = []
     if closed := [each for each in found if each.effect == "closed"]:
-        sentences.append(f"Zeros {word} {names(closed, 'days')} are expected, and are not judged.")
+        sentences.append(
+            f"Zeros {where(closed)} {names(closed, 'days')} are expected, and are not judged."
+        )
     clauses = []
     for verb, side in (("falls", -1), ("rises", 1)):
         if group := [each for each in found if each.effect != "closed" and each.size * side > 0]:
             leading = [each for each in group if each.name in holidays]
             leading = leading if len(leading) > 2 else group[:3]
             size = _effect(prepared, float(np.median([each.size for each in leading])))[1:]
-            clauses.append(f"{verb} by about {size} {word} {names(group, 'days')}")
+            clauses.append(f"{verb} by about {size} {where(group)} {names(group, 'days')}")
     if clauses:
         sentences.append(f"As a rule the series {', and '.join(clauses)}.")
     return sentences

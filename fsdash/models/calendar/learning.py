@@ -13,13 +13,14 @@ import numpy as np
 import pandas as pd
 
 from fsdash.arrays import BoolArray, FloatArray, IntArray
-from fsdash.models.calendar.rules import Rules, families, ramadan
+from fsdash.models.calendar.rules import Rules, date_name, families, ramadan
 
 _LEVEL = 0.004  # for each family, of a rule that is mere chance
 _CLIP = 4.0
 _WITHOUT_STRONGEST = 2.7  # the t that must be left
 _NEIGHBOUR = 3.3  # the t of the day next to a pattern, of which far fewer are tried
 _PLATEAU = 3.0  # the least departure of days that are found against a wide window
+_SHORTEST_STRETCH = 6
 _MOST_PATTERNS = 120
 
 
@@ -119,6 +120,8 @@ def learn(calendar: Days, y: FloatArray, known: list[Recurrence]) -> list[Recurr
     fast = Recurrence("Ramadan", ramadan(calendar.days), True)
     if side := _long_effect(calendar, z, fast.days):
         take(fast._replace(up=side > 0))
+    while not calendar.weekly and (stretch := _stretch(calendar, z)):
+        take(stretch)
     for reach, least in ((wide, _PLATEAU), (narrow, 0.0), (narrow, 0.0)):
         z, before = _departures(calendar, y, reach), len(found)
         while len(found) < _MOST_PATTERNS and (best := _best_rule(calendar, z, least)):
@@ -184,6 +187,35 @@ def _best_rule(calendar: Days, z: FloatArray, least_departure: float) -> Recurre
         rules = calendar.families[order]
         if side := _holds(z[calendar.periods_with(rules.keys == key)], 0.0):
             return Recurrence(rules.name(key), rules.keys == key, rules.yearly, up=side > 0)
+    return None
+
+
+def _stretch(calendar: Days, z: FloatArray) -> Recurrence | None:
+    """Dates that follow each other and are high, or low, in every year, with a step at each end.
+
+    A smooth peak is left to the yearly season.
+    """
+    days = calendar.days
+    places = np.asarray(days.day_of_year + (~days.is_leap_year & (days.month > 2))) - 1
+    by_date = pd.Series(np.append(z, np.nan)[calendar.period_of_day]).groupby(places)
+    usual = by_date.quantile([0.25, 0.75], interpolation="nearest").unstack()
+    usual = usual[by_date.count() > 1].reindex(range(366)).to_numpy()
+    for side, heights in ((1, usual[:, 0]), (-1, -usual[:, 1])):
+        heights = np.tile(heights, 2)  # so that one may span the New Year
+        totals = np.append(0, np.cumsum(np.nan_to_num(np.clip(heights, -_CLIP, _CLIP) - 2, nan=-1)))
+        stop = int((totals - np.minimum.accumulate(totals)).argmax())
+        first = int(totals[: stop + 1].argmin())
+        inside, around = heights[first:stop], np.nan_to_num(np.roll(heights, 3 - first))
+        if not _SHORTEST_STRETCH <= len(inside) <= 62 or np.nanmean(inside) < _PLATEAU:
+            continue
+        ends = around[: len(inside) + 6]
+        steps = ends[3:6].mean() - ends[:3].mean(), ends[-6:-3].mean() - ends[-3:].mean()
+        if min(steps) > 0.55 * np.nanmean(inside):
+            dates = pd.Timestamp("2000-01-01") + pd.to_timedelta(
+                [first % 366, (stop - 1) % 366], "D"
+            )
+            name = " to ".join(map(date_name, dates))
+            return Recurrence(name, (places - first) % 366 < len(inside), False, up=side > 0)
     return None
 
 

@@ -16,6 +16,7 @@ _COUNTRIES = (
     *("CN", "KR", "IN", "ID", "TR", "RU", "PL", "SE", "CH", "AT", "ZA", "SA"),
 )
 _YEARS_COMPARED = 6
+_SURE = 5
 _CLEAR_LEAD = 1  # in holidays matched, over any other country, for a country to be named
 
 
@@ -48,6 +49,13 @@ def named(calendar: Days, found: list[Recurrence], country: str) -> tuple[list[R
             for code in ([country] if country else _COUNTRIES)
         }
         best, *others = sorted(matches, key=lambda code: -len(matches[code]))
+        if len(matches[best]) < _SURE:  # among so many countries, one matches any date or two
+            best = next(
+                code
+                for code in matches
+                if len(matches[code]) >= max(len(matches[best]) - 1, 0)
+                and (matches[code] or not matches[best])
+            )
         names = matches[best]
         if len(names) >= max((len(matches[code]) for code in others), default=0) + _CLEAR_LEAD:
             country = best if len(names) > 2 else country
@@ -56,6 +64,8 @@ def named(calendar: Days, found: list[Recurrence], country: str) -> tuple[list[R
         if each.beside is not None:
             return f"{each.name} {name_of(each.beside)}"
         name = names.get(id(each.days), each.name)
+        if calendar.weekly and re.search("Easter|Good Friday", name):
+            name = "Easter"
         return f"the week of {name}" if calendar.weekly and name != "Ramadan" else name
 
     holiday_ids = set(names)
@@ -68,7 +78,9 @@ def named(calendar: Days, found: list[Recurrence], country: str) -> tuple[list[R
     return renamed, country
 
 
-def _matches(calendar: Days, periods: dict[int, list[int]], known: dict[date, str]) -> dict[int, str]:
+def _matches(
+    calendar: Days, periods: dict[int, list[int]], known: dict[date, str]
+) -> dict[int, str]:
     """The holiday that falls in most of each pattern's periods, by the id of its days."""
     first, count = calendar.days[0].date(), len(calendar.days)
     by_period = defaultdict(list)

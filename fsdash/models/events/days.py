@@ -20,7 +20,7 @@ from fsdash.wording import runs
 _LEVEL_DAYS = 21  # the running median's window; it follows a shift that lasts half as long
 _FEWEST_DAYS = 10
 _WINDOWS = (1.0, 0.25)  # in days
-_SHARE = 0.3  # of the chance of a false alarm, for each window
+_SHARE = 0.1  # of the chance of a false alarm, for each window and each of its two tests
 _ORDINARY = 1.5  # the mean departure, in typical ones, that a stretch must keep above
 _SHORTEST = 4  # units; what is briefer is left to the scan
 
@@ -49,7 +49,7 @@ def unusual_days(y: FloatArray, per_day: int, level: float) -> list[Disturbance]
     chance = np.ones(len(y))
     for window in _WINDOWS:
         if (width := round(window * per_day)) >= _SHORTEST:
-            chance = np.fmin(chance, _false_alarms(np.abs(z), width))
+            chance = np.fmin(chance, _false_alarms(z, width))
     excess = np.nan_to_num(np.abs(z) - _ORDINARY, nan=-0.01)
     found, memory = [], _memory(z)
     stretches = _joined(
@@ -75,19 +75,24 @@ def unusual_days(y: FloatArray, per_day: int, level: float) -> list[Disturbance]
     return found
 
 
-def _false_alarms(sizes: FloatArray, width: int) -> FloatArray:
-    """Of the window around each unit. The log of its mean size is about normal over the windows."""
-    clipped = pd.Series(np.minimum(sizes, width))  # so that no single value makes a stretch
-    energy = np.log(clipped.rolling(width, center=True, min_periods=width // 3).mean() + 1e-9)
-    centre = energy.median()
-    spread = (energy - centre).abs().median() / 0.6745
-    windows = energy.count() / width
-    return (
-        stdtr(max(windows, 3), -((energy - centre) / (spread + 1e-9)).to_numpy())
-        * 2
-        * windows
-        / _SHARE
+def _false_alarms(z: FloatArray, width: int) -> FloatArray:
+    """Of the window around each unit: by its mean departure, and by the log of their mean size.
+
+    Either is about normal over the windows.
+    """
+    clipped = pd.Series(np.clip(z, -width / 2, width / 2))  # so that no one value makes a stretch
+    means, sizes = (
+        each.rolling(width, center=True, min_periods=width // 3).mean()
+        for each in (clipped, clipped.abs())
     )
+    strengths = np.fmax(np.abs(_robust_z(means)), _robust_z(np.log(sizes + 1e-9)))
+    windows = means.count() / width
+    return stdtr(max(windows, 3), -strengths) * 4 * windows / _SHARE
+
+
+def _robust_z(values: pd.Series) -> FloatArray:
+    centred = values - values.median()
+    return (centred / (centred.abs().median() / 0.6745 + 1e-9)).to_numpy()
 
 
 def _grown(excess: FloatArray, first: int, last: int, reach: int) -> tuple[int, int]:

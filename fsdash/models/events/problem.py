@@ -118,7 +118,9 @@ class Problem:
         square = on_one_degree(chi_square, columns)
         if self.tails is None:
             return square
-        errors = 1.0 if shock.length == 1 and shock.is_bounded else max(spread**-2, shock.length, 1.0)
+        errors = (
+            1.0 if shock.length == 1 and shock.is_bounded else max(spread**-2, shock.length, 1.0)
+        )
         return (
             self.tails.deviate(math.copysign(math.sqrt(square), spread), shock.start, errors) ** 2
         )

@@ -163,7 +163,11 @@ class Scan:
         for shock in self._free():
             merit = self.merit(shock)
             self.remove(shock)
-            better = (each.shock for each in self.candidates() if each.merit > merit + _BETTER and each.evidence > min(merit, least_merit))
+            better = (
+                each.shock
+                for each in self.candidates()
+                if each.merit > merit + _BETTER and each.evidence > min(merit, least_merit)
+            )
             if not any(self.add(rival) for rival in better):
                 self.add(shock)
         tried: set[tuple[Shock, Shock]] = set()

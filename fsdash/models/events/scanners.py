@@ -94,7 +94,9 @@ class Shapes:
             self.table[families == family] = kernels.quadratic_forms(band, own)
         self._least = np.where(allowed, rounding + SPANNED * np.abs(self.table), np.inf)
         trend, parameters = fitted.model.trend, fitted.parameters
-        self._sizes = np.array([kind.least_size(n, trend.wander(parameters, n)) for kind, n in rows])
+        self._sizes = np.array(
+            [kind.least_size(n, trend.wander(parameters, n)) for kind, n in rows]
+        )
 
     def sums(self, values: FloatArray) -> FloatArray:
         return kernels.shape_sums(values, *self._layout[:3])

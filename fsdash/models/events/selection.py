@@ -237,7 +237,10 @@ class _Tests:
             spread = math.copysign(size.standard_error / (deviation or larger.pesd), size.size)
         chi_square = wald_statistic(deviance, columns, larger.degrees)
         p_value = problem.p_value(shock, chi_square, columns, larger.degrees, spread)
-        tests, if_normal = problem.multiplicity(shock), tail_probability(deviance, columns, larger.degrees)
+        tests, if_normal = (
+            problem.multiplicity(shock),
+            tail_probability(deviance, columns, larger.degrees),
+        )
         return p_value * tests, if_normal * tests, deviance
 
     def _repeats(self, shock: Shock, others: list[Shock], larger: Fit) -> bool:

@@ -19,6 +19,7 @@ from fsdash.models.noise.spread import FEWEST_ERRORS, SPREADS, Spread, explanati
 from fsdash.models.structural import Fit, Weights, fit
 
 _CLEAR = 4.4  # the t from which a shock is taken out before the noise is looked at
+_MANY = 3
 _AROUND = 25  # units, whose 70% quantile is about a standard deviation
 _FEWEST_FOR_TAILS = 150
 _LEAST_IRREGULAR = 0.3  # of a prediction error's variance
@@ -74,7 +75,13 @@ def _without_weak_shocks(problem: Problem, likely: Selection) -> tuple[list[Shoc
 
     So a shock must be clear beside the errors around it, or be a lone one, which keeps its error.
     """
-    sizes = pd.Series(np.abs(likely.fit.innovations().standardised))
+    if all(shock.kind is ADDITIVE or shock in problem.imposed for shock in likely.shocks):
+        return likely.shocks, likely.fit
+    errors = likely.fit.innovations().standardised
+    lone = [s for s in likely.shocks if s.kind is ADDITIVE or s in problem.imposed]
+    if len(likely.shocks) - len(lone) >= _MANY:  # together they may absorb all that is noisy
+        errors = problem.fit(lone, None, thorough=False).innovations().error / likely.fit.pesd
+    sizes = pd.Series(np.abs(errors))
     around = sizes.rolling(_AROUND, center=True, min_periods=1).quantile(0.7).fillna(1).clip(1)
     kept = [
         size.shock

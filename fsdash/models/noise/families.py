@@ -53,10 +53,14 @@ def apparent_family(values: FloatArray, period: int = 1) -> str | None:
     return "rounded" if np.mean(changes == 0) > _MANY_TIES else None
 
 
-def family_noise(name: str, y: FloatArray, mean: FloatArray | None, trusted: BoolArray) -> Noise:
+def family_noise(
+    name: str, y: FloatArray, mean: FloatArray | None, trusted: BoolArray, period: int = 1
+) -> Noise:
     """`mean` predicts each unit from the others. `trusted` are the units that are not events."""
     if name == "rounded":
         return _rounded(y[trusted], len(y))
+    if name == "skewed":  # its longest tail looks like events, and is clipped in any case
+        trusted = np.isfinite(y)
     overall = float(np.mean(y[trusted])) or float(np.nanmean(y))
     filled = np.where(trusted, y, overall)
     level = np.maximum(uniform_filter1d(filled, max(len(y) // 6, 30)), 0.1 * overall)
@@ -65,21 +69,37 @@ def family_noise(name: str, y: FloatArray, mean: FloatArray | None, trusted: Boo
     # A mean near zero is never known well enough to call any count impossible.
     least = np.minimum(0.5 * level, 1.0) if name == "counts" else 0.4 * level
     mean = np.hypot(np.maximum(mean, 0), least * np.exp(-np.maximum(mean, 0) / level))
-    noise = (_counts if name == "counts" else _skewed)(y[trusted], mean, level, trusted)
+    most = _most_dispersion(y[trusted], period) if is_first else math.inf
+    noise = (
+        _counts(y[trusted], mean, level, trusted, most)
+        if name == "counts"
+        else _skewed(y[trusted], mean, level, trusted)
+    )
     if is_first:  # what looks like noise may yet prove to be a season
         floor = min(noise.weights.floor, float(level.mean()) / 2)
         return replace(noise, weights=replace(noise.weights, floor=floor))
     return noise
 
 
-def _counts(values: FloatArray, mean: FloatArray, level: FloatArray, trusted: BoolArray) -> Noise:
+def _most_dispersion(values: FloatArray, period: int) -> float:
+    """Twice what the changes over a period suggest, where counts are large enough for a median."""
+    if np.median(values) < 5 or len(values) < 2 * period:
+        return math.inf
+    roots = np.sqrt(values + 0.375)
+    ratio = np.median((roots[period:] - roots[:-period]) ** 2) / (0.455 * 0.5)
+    return float(2 * max(ratio - 1, 0) / values.mean())
+
+
+def _counts(
+    values: FloatArray, mean: FloatArray, level: FloatArray, trusted: BoolArray, most: float
+) -> Noise:
     """Negative binomial, with the variance mean + dispersion * mean²."""
     centre = mean[trusted]
     values = np.minimum(values, np.ceil(centre + _FAR * np.sqrt(centre + np.var(values))))
     sizes = 1 / np.maximum(_DISPERSIONS, 1e-6)[:, None]
     logliks = gammaln(values + sizes) - gammaln(sizes) - sizes * np.log1p(centre / sizes)
     logliks += values * np.log(centre / (centre + sizes))
-    dispersion = float(_DISPERSIONS[logliks.sum(axis=1).argmax()])
+    dispersion = min(float(_DISPERSIONS[logliks.sum(axis=1).argmax()]), most)
     variance = mean + dispersion * mean**2
     skewness = (1 + 2 * dispersion * mean) / np.sqrt(variance)
     typical = math.exp(np.log(variance[trusted]).mean())

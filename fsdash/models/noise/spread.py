@@ -170,7 +170,15 @@ def _change(errors: Errors, clipped: FloatArray) -> Iterator[Spread]:
     # Its date is not known exactly, so the calm side's last few errors get the benefit of doubt.
     near = np.abs(np.arange(errors.count) - change.start + 0.5) < 3
     variance = np.where(near, variances.max(), variances[groups])
-    yield Spread("change", variance, degrees, score, f"to {ratio:.2g} times what it was", change, _CHANGE_CAUTION)
+    yield Spread(
+        "change",
+        variance,
+        degrees,
+        score,
+        f"to {ratio:.2g} times what it was",
+        change,
+        _CHANGE_CAUTION,
+    )
 
 
 def _drifting(errors: Errors, clipped: FloatArray) -> Iterator[Spread]:

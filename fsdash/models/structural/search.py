@@ -19,6 +19,7 @@ from fsdash.search.path import SearchPath
 
 _MOST_STEPS = 300
 _SINGLE_STEPS = 200
+_VERY_LONG = 2000  # past this it takes half as many
 _MOST_PRINTED_STEPS = 1000
 _MOST_BLOCKS = 40
 
@@ -38,7 +39,8 @@ def search_without_envelopes(
     unknowns = model.diffuse + data.regressors.shape[1]
     spare = max(round(math.sqrt(count)), len(model.parameter_names) + 2)
     size = min(max(max(unknowns, model.longest_period) + spare, count // 4), count - 2)
-    steps = schedule(size, count, _MOST_STEPS, _SINGLE_STEPS)
+    fewer = 2 if count > _VERY_LONG else 1
+    steps = schedule(size, count, _MOST_STEPS // fewer, _SINGLE_STEPS // fewer)
     search = new_search(model, data, steps, as_printed=False)
     rewind(search, structure(model, len(data)).vector(robust.parameters), thorough=False)
     path, typical, least = _run(
