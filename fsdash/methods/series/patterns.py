@@ -108,7 +108,8 @@ def pattern_effects(
         variation = max(scatter**2 - noise.mean(), (_LEAST_VARIATION * np.median(means)) ** 2)
         deviations = np.sqrt((noise + variation) * (1 + 1.5 / max(len(seen) - 1, 1)))
         odd = np.zeros(len(seen), bool)
-        for k in range(len(seen)) if len(seen) > 2 else ():
+        doubtful = np.flatnonzero(np.abs(sizes - centre) > 1.5 * deviations)
+        for k in doubtful if len(seen) > 2 else ():
             gap = sizes[k] - np.median(np.delete(sizes, k))
             alarms = 2 * float(stdtr(4 * len(seen), -abs(gap) / deviations[k])) * tests
             if alarms < level and abs(sizes[k] - centre) > abs(gap) / 1.5:

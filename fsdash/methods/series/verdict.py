@@ -20,6 +20,7 @@ from fsdash.wording import amount, counted, listing, name_units, signed, span
 
 _SPELLED_OUT = 3
 _FEW = 4
+_HEAVY = 8  # degrees of freedom, up to which the tails are worth a sentence
 _REACH = 12  # how far a lasting event can keep its neighbours out of the subset
 _NUMBERS = ("two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 
@@ -76,7 +77,7 @@ def context(explanation: Explanation, found: list[Pattern]) -> list[str]:
             "The values are totals for the year to date, so each period's own amount is judged and "
             "shown."
         )
-    if "heavy" in noises:
+    if "heavy" in noises and prepared.noise.tails and prepared.noise.tails.degrees[0] <= _HEAVY:
         sentences.append("Large moves are usual in this series, so only extreme ones are listed.")
     return [*sentences, bad_misfit(explanation.fit, prepared.noise)]
 

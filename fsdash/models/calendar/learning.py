@@ -20,7 +20,7 @@ _CLIP = 4.0
 _WITHOUT_STRONGEST = 2.7  # the t that must be left
 _NEIGHBOUR = 3.3  # the t of the day next to a pattern, of which far fewer are tried
 _PLATEAU = 3.0  # the least departure of days that are found against a wide window
-_SHORTEST_STRETCH = 6
+_SHORTEST_STRETCH, _STRETCH = 6, 2.2  # its days, and their least departure in a weak year
 _MOST_PATTERNS = 120
 
 
@@ -202,11 +202,13 @@ def _stretch(calendar: Days, z: FloatArray) -> Recurrence | None:
     usual = usual[by_date.count() > 1].reindex(range(366)).to_numpy()
     for side, heights in ((1, usual[:, 0]), (-1, -usual[:, 1])):
         heights = np.tile(heights, 2)  # so that one may span the New Year
-        totals = np.append(0, np.cumsum(np.nan_to_num(np.clip(heights, -_CLIP, _CLIP) - 2, nan=-1)))
+        totals = np.append(
+            0, np.cumsum(np.nan_to_num(np.clip(heights, -_CLIP, _CLIP) - 1.5, nan=-1))
+        )
         stop = int((totals - np.minimum.accumulate(totals)).argmax())
         first = int(totals[: stop + 1].argmin())
         inside, around = heights[first:stop], np.nan_to_num(np.roll(heights, 3 - first))
-        if not _SHORTEST_STRETCH <= len(inside) <= 62 or np.nanmean(inside) < _PLATEAU:
+        if not _SHORTEST_STRETCH <= len(inside) <= 62 or np.nanmean(inside) < _STRETCH:
             continue
         ends = around[: len(inside) + 6]
         steps = ends[3:6].mean() - ends[:3].mean(), ends[-6:-3].mean() - ends[-3:].mean()

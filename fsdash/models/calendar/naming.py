@@ -44,10 +44,12 @@ def named(calendar: Days, found: list[Recurrence], country: str) -> tuple[list[R
             id(each.days): np.flatnonzero(calendar.periods_with(each.days & recent)).tolist()
             for each in yearly
         }
-        matches = {
-            code: _matches(calendar, periods, public_holidays(code, years))
-            for code in ([country] if country else _COUNTRIES)
-        }
+        matches = {}
+        for code in [country] if country else _COUNTRIES:
+            known = public_holidays(code, years)
+            matches[code] = _matches(calendar, periods, known)
+            if len(matches[code]) >= max(_SURE, 0.6 * len(known) / len(years)):
+                break  # most of its holidays are there, and looking up the others takes long
         best, *others = sorted(matches, key=lambda code: -len(matches[code]))
         if len(matches[best]) < _SURE:  # among so many countries, one matches any date or two
             best = next(

@@ -22,6 +22,7 @@ _FEWEST_DAYS = 10
 _WINDOWS = (1.0, 0.25)  # in days
 _SHARE = 0.1  # of the chance of a false alarm, for each window and each of its two tests
 _ORDINARY = 1.5  # the mean departure, in typical ones, that a stretch must keep above
+_VALLEY = 0.45
 _SHORTEST = 4  # units; what is briefer is left to the scan
 
 
@@ -56,7 +57,9 @@ def unusual_days(y: FloatArray, per_day: int, level: float) -> list[Disturbance]
         [_grown(excess, a, b, per_day) for a, b in runs(np.flatnonzero(chance < level).tolist())],
         per_day // 4,
     )
-    for first, last in stretches:
+    daily = pd.Series(np.abs(z)).rolling(per_day, center=True, min_periods=1).mean().fillna(0)
+    parts = [part for each in stretches for part in _parted(daily.to_numpy(), *each)]
+    for first, last in parts:
         own = np.nan_to_num(z[first : last + 1])
         if (np.abs(own) > 0.25 * np.abs(own).max()).sum() >= _SHORTEST:
             strength = np.abs(own).sum() / math.sqrt(len(own) * min(memory, len(own)))
@@ -102,6 +105,16 @@ def _grown(excess: FloatArray, first: int, last: int, reach: int) -> tuple[int, 
     lowest = np.minimum.accumulate(totals)
     end = max(int((totals - lowest).argmax()), 1)
     return start + int(totals[:end].argmin()), start + end - 1
+
+
+def _parted(daily: FloatArray, first: int, last: int) -> list[tuple[int, int]]:
+    """Two humps with a much calmer day between them are two disturbances."""
+    own = daily[first : last + 1]
+    rims = np.minimum(np.maximum.accumulate(own), np.maximum.accumulate(own[::-1])[::-1])
+    valley = int((own / (rims + 1e-9)).argmin())
+    if own[valley] >= _VALLEY * rims[valley]:
+        return [(first, last)]
+    return [*_parted(daily, first, first + valley - 1), *_parted(daily, first + valley + 1, last)]
 
 
 def _joined(stretches: list[tuple[int, int]], gap: int) -> list[tuple[int, int]]:

@@ -38,8 +38,8 @@ def trimmed_fit(problem: Problem, start: Parameters | None = None) -> Fit:
     for _ in range(_TRIMMING_ROUNDS):
         sizes = np.nan_to_num(np.abs(fitted.deletion_errors.standardised)) * fitted.used
         typical = np.median(sizes[fitted.used]) / MEDIAN_OF_NORMAL
-        if problem.tails is not None or problem.data.weights.floor:
-            typical = max(typical, 1.0)  # of ties and counts, the median says little
+        if floor := problem.data.weights.floor:  # of ties and counts, the median may say little
+            typical = max(typical, min(1.5 * math.sqrt(floor) / fitted.pesd, 1.0))
         suspects = sizes > _limits(problem, _SUSPECT) * max(typical, 1e-3)
         suspects &= sizes > sizes.max() / 3  # the rest may be the echo of the largest
         if not suspects.any() or fitted.degrees - suspects.sum() < fewest:

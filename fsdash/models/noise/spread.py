@@ -32,7 +32,7 @@ _LEAST_RATIO = 1.75  # of standard deviations, for a change to be told as an eve
 _LEAST_CONTRAST = 1.5  # likewise, for the noisy times to be told from the calm
 _MEMORIES = (6, 14, 40, 150)  # of the drifting spread, in units to either side
 _PRIOR_ERRORS = 2.0  # the weight of the overall variance in a local one
-_HEAVY_DEGREES = (3.0, 3.5, 4.0, 5.0, 6.0, 8.0)
+_HEAVY_DEGREES = (3.0, 3.5, 4.0, 5.0, 6.0, 8.0, 11.0, 15.0)
 _ITERATIONS = 4
 
 
@@ -57,9 +57,8 @@ class Errors:
         """The score of these variances, and the chance that each error is no outlier."""
         ratios = self.squares / variance
         normal = np.exp(-0.5 * ratios) / math.sqrt(2 * np.pi)
-        outlying = 1 / (np.pi * _OUTLIER_SCALE * (1 + ratios / _OUTLIER_SCALE**2))
         shares = _OUTLIER_SHARES[:, None]
-        densities = (1 - shares) * normal + shares * outlying
+        densities = (1 - shares) * normal + shares * _outlying(ratios)
         scores = -2 * np.log(densities) @ self.known + _OUTLIER_COSTS
         best = scores.argmin()
         trust = (1 - shares[best]) * normal / densities[best] * self.known
@@ -102,15 +101,21 @@ def heavy_tails(z: FloatArray) -> tuple[float, float]:
     z = z[np.isfinite(z)]
     squares, normal = np.minimum(np.abs(z), 1e3) ** 2, explanations(z, {}, ())[0]
     scores = []
-    for degrees in _HEAVY_DEGREES:
-        scale = normal.variance[0] * (degrees - 1) / degrees
+    for degrees in _HEAVY_DEGREES:  # here too a few errors may be outliers
+        constant = math.exp(gammaln((degrees + 1) / 2) - gammaln(degrees / 2))
+        scale, share = normal.variance[0] * (degrees - 1) / degrees, _OUTLIER_SHARES[0]
         for _ in range(_ITERATIONS):
-            scale = np.mean((degrees + 1) * squares / (degrees + squares / scale))
-        constant = gammaln((degrees + 1) / 2) - gammaln(degrees / 2)
-        constant -= 0.5 * math.log(np.pi * degrees * scale)
-        scores.append(
-            (degrees + 1) * np.log1p(squares / scale / degrees).sum() - 2 * len(z) * constant
-        )
+            ratios = squares / scale
+            tail = (
+                constant
+                / math.sqrt(np.pi * degrees)
+                / (1 + ratios / degrees) ** (degrees / 2 + 0.5)
+            )
+            densities = (1 - share) * tail + share * _outlying(ratios)
+            score = len(z) * math.log(scale) - 2 * np.log(densities).sum()
+            weighted = (degrees + 1) * squares / (degrees + ratios)
+            scale = np.average(weighted, weights=tail / densities)
+        scores.append(score)
     return _HEAVY_DEGREES[int(np.argmin(scores))], normal.score - min(scores) - _HEAVY_MARGIN
 
 
@@ -197,6 +202,11 @@ def _drifting(errors: Errors, clipped: FloatArray) -> Iterator[Spread]:
         detail = f"noisy times have {high / low:.2g} times the spread of calm ones"
         score = errors.weigh(variance)[0] + _DRIFT_MARGIN + _cost(high / low >= _LEAST_CONTRAST)
         yield Spread("drifting", variance, degrees, score, detail)
+
+
+def _outlying(squares: FloatArray) -> FloatArray:
+    """The density of an outlier."""
+    return 1 / (np.pi * _OUTLIER_SCALE * (1 + squares / _OUTLIER_SCALE**2))
 
 
 def _cost(matters: bool) -> float:
