@@ -1,18 +1,16 @@
 """Events found in simulated series, beside X-13ARIMA-SEATS on the same series."""
 
-import json
-import tempfile
+import os
 import time
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 import fsdash
-from benchmarks.report import Table, main, peak_megabytes
+from benchmarks.report import Table, main
 from benchmarks.x13 import Found, Run, run_x13
 from fsdash.arrays import FloatArray
 from tests import simulate
@@ -38,6 +36,8 @@ DESIGNS = (
     Design("ten-month patch, 2", "patch", 2, duration=10),
     Design("level shift, 2", "level_shift", 2),
 )
+# X-13's shares in the 500 series of each design, which take it half an hour.
+_X13 = (0.114, 0.876, 0.974, 0.978, 0.726, 0.09, 0.38)
 
 
 def draw(design: Design, seed: int) -> tuple[FloatArray, Found | None]:
@@ -74,31 +74,34 @@ def is_hit(found: list[Found], truth: Found | None, *, patch_as_shifts: bool = F
 
 
 def measure(quick: bool = False) -> list[Table]:
-    return [_accuracy(3 if quick else 500), _speed(1 if quick else 10), _long(quick)]
+    return [_accuracy(3 if quick else 500), _speed(1 if quick else 10)]
 
 
-def _hits(design: Design, seed: int) -> tuple[bool, bool]:
+def _hit(is_x13: bool, design: Design, seed: int) -> bool:
     y, truth = draw(design, seed)
-    theirs, ours = run_x13(y), run_fsdash(y, transform="none", calendar=False)
-    return is_hit(theirs.events, truth, patch_as_shifts=True), is_hit(ours.events, truth)
+    run = run_x13(y) if is_x13 else run_fsdash(y, transform="none", calendar=False)
+    return is_hit(run.events, truth, patch_as_shifts=is_x13)
 
 
 def _accuracy(count: int) -> Table:
     rows = []
     with ProcessPoolExecutor() as pool:  # nothing is timed here
-        for design in DESIGNS:
-            hits = list(pool.map(partial(_hits, design), range(count)))
-            rows.append([design.name, *(f"{share:.1%}" for share in np.mean(hits, axis=0))])
+        for design, theirs in zip(DESIGNS, _X13, strict=True):
+            if os.environ.get("FSDASH_RUN_X13"):
+                theirs = np.mean(list(pool.map(partial(_hit, True, design), range(count))))
+            ours = np.mean(list(pool.map(partial(_hit, False, design), range(count))))
+            rows.append([design.name, f"{theirs:.1%}", f"{ours:.1%}"])
     method = (
         f"The benchmark model of Marczak and Proietti (2015), {LENGTH} months, the same {count} "
         "series a row for both programs. Sizes are in prediction error standard deviations; signs "
         "are random, and so are dates, outside the first and last year unless stated. A hit has "
         "the right kind and exact dates; for X-13 a patch is its two level shifts. X-13 runs "
         "`automdl` and `outlier{types=all}`; fsdash runs a whole `analyze` with "
-        '`transform="none"` and `calendar=False`.'
+        '`transform="none"` and `calendar=False`. The model is one that fsdash fits, which favours it. '
+        "X-13's shares are stored; `FSDASH_RUN_X13=1` runs it again."
     )
     header = ["Event and size", "X-13", "fsdash"]
-    return Table("Events in a series, beside X-13ARIMA-SEATS", method, header, rows)
+    return Table("Events in simulated series, beside X-13ARIMA-SEATS", method, header, rows)
 
 
 def _speed(count: int) -> Table:
@@ -115,33 +118,6 @@ def _speed(count: int) -> Table:
     ]
     method = f"Mean CPU time over {len(series)} of those series, the programs taking turns."
     return Table("A whole analysis, beside X-13", method, ["Run", "ms", "Ratio"], rows)
-
-
-def analyze_long(length: int) -> Run:
-    """Daily data with a weekly and a yearly season, a spike and a level shift."""
-    rng, day = np.random.default_rng(0), np.arange(length)
-    y = 100 + 0.1 * rng.standard_normal(length).cumsum() + rng.standard_normal(length)
-    y += 3 * np.sin(2 * np.pi * day / 7) + 8 * np.sin(2 * np.pi * day / 365.25)
-    y += 10 * (day == length // 4) + 6 * (day >= length // 2)
-    return _timed(pd.Series(y, pd.date_range("1950-01-01", periods=length)))
-
-
-def _long(quick: bool) -> Table:
-    length = 200 if quick else 20_000
-    with tempfile.TemporaryDirectory() as folder:
-        report = Path(folder, "run.json")
-        megabytes = peak_megabytes(
-            "import json, pathlib; from benchmarks.events import analyze_long\n"
-            f"pathlib.Path({str(report)!r}).write_text(json.dumps(analyze_long({length})))"
-        )
-        events, seconds = json.loads(report.read_text())
-    found = ", ".join(f"{kind} at {start:,}" for kind, start, _ in events)
-    method = (
-        "A whole `analyze` at its defaults, in a fresh process: daily data with a weekly and a "
-        "yearly season, a spike a quarter of the way in and a level shift halfway."
-    )
-    row = [f"{length:,}", f"{seconds:.1f}", f"{megabytes:.0f}", found]
-    return Table("Events in a long series", method, ["Days", "CPU, s", "Peak MB", "Found"], [row])
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """How often a clean series is said to hold an event, with every option at its default."""
 
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 import numpy as np
@@ -38,17 +39,22 @@ DESIGNS: dict[str, tuple[Callable[[np.random.Generator], FloatArray], int]] = {
 }
 
 
+def _trial(index: int, seed: int) -> tuple[bool, float]:
+    draw, period = list(DESIGNS.values())[index]
+    series = simulate.dated(draw(np.random.default_rng([100 + index, seed])), period)
+    result = methods.run(as_dataset(series), "series", {})
+    assert result.evidence is not None
+    return bool(result.events), result.evidence.p_value
+
+
 def measure(quick: bool = False) -> list[Table]:
-    count = 3 if quick else 500
+    count = 3 if quick else 300
     rows, p_values = [], []
-    for index, (name, (draw, period)) in enumerate(DESIGNS.items()):
-        alarms = 0
-        for seed in range(count):
-            series = simulate.dated(draw(np.random.default_rng([100 + index, seed])), period)
-            result = methods.run(as_dataset(series), "series", {})
-            alarms += bool(result.events)
-            p_values.append(result.evidence.p_value)
-        rows.append([name, f"{alarms / count:.1%}"])
+    with ProcessPoolExecutor() as pool:
+        for index, name in enumerate(DESIGNS):
+            alarms, least = np.array(list(pool.map(partial(_trial, index), range(count)))).T
+            rows.append([name, f"{alarms.mean():.1%}"])
+            p_values += least.tolist()
     rows += [
         [f"all of the above, p-value under {level:g}", f"{np.mean(np.less(p_values, level)):.2%}"]
         for level in _LEVELS

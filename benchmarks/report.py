@@ -1,6 +1,7 @@
 """What the benchmarks share: timing, memory, and writing docs/measurements.md."""
 
 import argparse
+import os
 import re
 import subprocess
 import sys
@@ -40,6 +41,12 @@ def peak_megabytes(program: str) -> float:
     ending = "\nprint(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
     output = subprocess.check_output([sys.executable, "-c", program + ending], cwd=ROOT, text=True)
     return int(output.split()[-1]) / 1024
+
+
+def real_folder() -> Path | None:
+    """The real series that are not part of the project, if they lie beside the reference data."""
+    folder = Path(os.environ.get("FSDASH_REFERENCE_DIR", ROOT)).parent / "trials" / "real"
+    return folder if folder.exists() else None
 
 
 def main(measure: Callable[[bool], list[Table]]) -> None:

@@ -25,12 +25,12 @@ class Design(NamedTuple):
 
 
 DESIGNS = {
-    "benchmark, T = 144": Design(2000),
+    "benchmark, T = 144": Design(1000),
     **{name: Design(250, setting=name) for name in SETTINGS if name != "benchmark"},
-    "T = 72": Design(2000, 72),
+    "T = 72": Design(400, 72),
     "T = 288": Design(150, 288),
-    "quarterly, T = 80": Design(2000, 80, period=4),
-    "annual, T = 60": Design(2000, 60, period=1),
+    "quarterly, T = 80": Design(400, 80, period=4),
+    "annual, T = 60": Design(400, 60, period=1),
     "trading days, T = 144": Design(200, calendar=True),
     "quarterly, T = 1,000": Design(80, 1000, period=4),
 }
@@ -41,19 +41,20 @@ def trading_days(length: int) -> FloatArray:
 
 
 def crossings(name: str, design: Design, series: int) -> list[object]:
-    rng, above = np.random.default_rng(list(name.encode())), []
+    rng, above, signals = np.random.default_rng(list(name.encode())), [], 0
     model = Model.basic(design.period) if design.period > 1 else Model.basic()
     regressors = trading_days(design.length) if design.calendar else None
     for _ in range(series):
         y = structural(rng, design.length, SETTINGS[design.setting], design.period)
         path = forward_search(model, y, regressors)
+        signals += path.signal is not None
         above.append([path.min_outside > envelope for envelope in path.envelopes.values()])
     last_half = (2 * path.steps >= design.length) & (path.steps < design.length)
     rates = np.mean(above, axis=0)[:, last_half]
     runs = [f"{part.mean():.1%}" for part in np.array_split(rates[2], 4)]
-    each = f"{rates[2].min():.2%} to {rates[2].max():.2%}" if series >= 2000 else ""
+    each = f"{rates[2].min():.2%} to {rates[2].max():.2%}" if series >= 1000 else ""
     others = f"{1 - rates[0].mean():.1%}", f"{rates[1].mean():.0%}", f"{rates[3].mean():.2%}"
-    return [name, series, each, ", ".join(runs), *others]
+    return [name, series, each, ", ".join(runs), *others, f"{signals / series:.1%}"]
 
 
 def envelopes_table(quick: bool) -> Table:
@@ -61,7 +62,7 @@ def envelopes_table(quick: bool) -> Table:
         "Envelopes of the search for series",
         "The share of clean series whose minimum residual crosses an envelope, at the steps of the "
         "last half. None of these series was used to make the envelopes. Single steps are shown "
-        "only for 2,000 series, where chance alone spreads a true 1% over about 0.5% to 1.6%.",
+        "only for 1,000 series, where chance alone spreads a true 1% over about 0.3% to 1.8%.",
         [
             "series",
             "count",
@@ -70,6 +71,7 @@ def envelopes_table(quick: bool) -> Table:
             "below 1%",
             "above 50%",
             "above 99.9%",
+            "any signal",
         ],
         [crossings(name, d, d.series // 40 if quick else d.series) for name, d in DESIGNS.items()],
     )

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import lfilter
 
 import fsdash
 from fsdash import methods
@@ -125,6 +126,8 @@ def test_excluded_units_are_gaps():
         ("transitory:50", ("transitory", 50, None)),
         ("patch:50-60", ("patch", 50, 60)),
         ("slope_change:50", ("slope_change", 50, None)),
+        ("ramp:50-53", ("ramp", 50, 53)),
+        ("episode:50-53", ("episode", 50, 53)),
         ("seasonal_break:50", ("seasonal_break", 50, None)),
     ],
 )
@@ -156,3 +159,35 @@ def test_a_long_series_gets_its_scale_despite_outliers(transform):
     y[[200, 900]] += 12
     found = fsdash.analyze(np.exp(y / 50) if transform == "log" else y)
     assert (found.options["transform"], found.outliers) == (transform, [201, 901])
+
+
+@pytest.mark.parametrize(
+    ("options", "absent"),
+    [
+        ({"trend": "deterministic trend"}, {"level variance", "slope variance"}),
+        ({"trend": "smooth trend"}, {"level variance"}),
+        ({"trend": "slope", "seasonal": "fixed"}, {"seasonal variance"}),
+    ],
+)
+def test_options_mean_what_they_say(options, absent):
+    result = run(benchmark(), autoregression=False, **options, **PLAIN)
+    every = {f"{name} variance" for name in ("irregular", "level", "slope", "seasonal")}
+    assert set(result.search.parameters) == every - absent
+
+
+def test_an_autoregression_is_chosen_where_errors_echo():
+    errors = lfilter([1], [1, -0.7], np.random.default_rng(0).standard_normal(400))
+    result = run(pd.Series(errors), cycle=False)
+    assert result.options["autoregression"] and result.events == []
+    assert result.estimates["autoregressive coefficient"] == pytest.approx(0.7, abs=0.12)
+
+
+def test_a_model_that_fits_badly_says_so():
+    assert "the model fits badly" in " ".join(
+        run(benchmark(), seasonal=False, autoregression=False, cycle=False).verdict
+    )
+
+
+def test_the_printed_search_has_no_envelopes_and_the_same_events():
+    result = run(sample("nile"), variant="paper")
+    assert found(result) == [("level_shift", 29, None)] and not result.search.envelopes

@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 
+import fsdash
 from fsdash.methods.series.fan import score
 from fsdash.models.structural import Model
 from tests import simulate
-from tests.series.cases import PLAIN, benchmark, run, sample, view
+from tests.series.cases import PLAIN, benchmark, found, run, sample, view
 
 
 def test_components_forecast_and_tests_are_those_of_statsmodels():
@@ -81,3 +82,34 @@ def test_with_a_fixed_trend_the_score_is_that_of_a_regression():
 def test_no_fan_plot_with_negative_values():
     fan = view(benchmark() - 100, "fan")
     assert fan["powers"] == [] and "0 or less" in fan["notes"][0]
+
+
+def test_a_ramp_carries_on_and_an_episode_does_not():
+    y = benchmark()
+    plain = view(y, "components", **PLAIN)["forecast"]["median"]
+    y[60:] += np.minimum(8 * np.arange(1, 85), 32)
+    y[133:138] -= [15, 45, 30, 18, 10]
+    assert sorted(found(run(y, **PLAIN))) == [("episode", 134, 138), ("ramp", 61, 64)]
+    parts = view(y, "components", **PLAIN)
+    assert np.abs(parts["forecast"]["median"] - plain - 32).max() < 4
+    assert np.abs(parts["cleaned"] - benchmark()).max() < 7
+
+
+def test_a_forecast_takes_the_predictors_future_values_from_the_file(tmp_path):
+    x = np.random.default_rng(0).standard_normal(150)
+    frame = simulate.dated(benchmark(length=150) + 20 * x).to_frame().assign(x=x)
+    actual = frame["y"].to_numpy(copy=True)[144:]
+    frame.iloc[144:, 0] = np.nan
+    frame.to_csv(tmp_path / "ahead.csv", index_label="month")
+    data = fsdash.read(tmp_path / "ahead.csv")
+    forecast = view(data, "components", column="y", predictors=["x"], calendar=True)["forecast"]
+    assert (
+        forecast["dates"][0].startswith("1912-01") and np.abs(forecast["median"] - actual).max() < 9
+    )
+
+
+def test_the_checks_along_the_search_jump_when_an_outlier_enters():
+    y = benchmark()
+    y[70] += 25
+    checks = view(y, "checks", **PLAIN)
+    assert checks["normality"][-2] < checks["normality_limit"] < checks["normality"][-1]

@@ -15,9 +15,9 @@ from fsdash.methods.series.options import ModelOptions, SeriesOptions, plain_mod
 from fsdash.methods.series.prepare import Prepared, prepare
 from fsdash.models.events import detection
 from fsdash.models.events.kind import KINDS, Shock
-from fsdash.models.events.kinds import ADDITIVE, temporary
-from fsdash.models.events.problem import Problem
+from fsdash.models.events.kinds import temporary
 from fsdash.models.events.selection import Selection
+from fsdash.models.events.twins import with_likelier_twins
 from fsdash.options import parse_options
 from fsdash.progress import Progress, part
 
@@ -29,7 +29,7 @@ def run(data: Dataset, options: SeriesOptions, progress: Progress) -> Result:
     as_printed = options.variant == "paper"
     path = detection.search(problem, prepared.likely, as_printed, part(progress, 0.3, 0.8))
     selection = detection.detect(problem, path, prepared.likely, options.level)
-    selection, twins = _with_likelier_twins(problem, selection)
+    selection, twins = with_likelier_twins(problem, selection)
     far = detection.far_units(problem, path)
     if options.after_events:
         treated = replace(problem, imposed=tuple(selection.shocks))
@@ -129,31 +129,3 @@ def _openings(prepared: Prepared) -> list[Given]:
                     Given(temporary(int(indices[0]), len(indices)), 0.0, value, value / spread)
                 )
     return found
-
-
-def _with_likelier_twins(
-    problem: Problem, selection: Selection
-) -> tuple[Selection, dict[Shock, int]]:
-    """Of a month with two values that disagree, blame the one that is less like its neighbours.
-
-    The model cannot tell them apart. Gives each such outlier's other index.
-    """
-    period, y, twins = problem.frame.positions, problem.data.y, {}
-    present, tests = np.flatnonzero(problem.frame.present), dict(selection.false_alarms)
-    shocks = list(selection.shocks)
-    for index, shock in enumerate(selection.shocks if period else ()):
-        pair = present[present % period == shock.start % period]
-        if shock.kind is not ADDITIVE or len(pair) != 2 or shock in problem.imposed:
-            continue
-        around = [present[(np.abs(present - t) <= 2) & (present != t)] for t in pair]
-        gaps = [
-            abs(y[t] - np.median(y[near])) if len(near) else 0
-            for t, near in zip(pair, around, strict=True)
-        ]
-        odd, other = pair.tolist()[:: 1 if gaps[0] > gaps[1] else -1]
-        shocks[index] = Shock(ADDITIVE, odd)
-        twins[shocks[index]], tests[shocks[index]] = other, tests[shock]
-    if shocks == selection.shocks:
-        return selection, twins
-    fitted = problem.fit(shocks, selection.fit.parameters)
-    return replace(selection, shocks=shocks, fit=fitted, false_alarms=tests), twins

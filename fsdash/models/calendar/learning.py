@@ -201,15 +201,16 @@ def _stretch(calendar: Days, z: FloatArray) -> Recurrence | None:
     usual = by_date.quantile([0.25, 0.75], interpolation="nearest").unstack()
     usual = usual[by_date.count() > 1].reindex(range(366)).to_numpy()
     for side, heights in ((1, usual[:, 0]), (-1, -usual[:, 1])):
-        heights = np.tile(heights, 2)  # so that one may span the New Year
-        totals = np.append(
-            0, np.cumsum(np.nan_to_num(np.clip(heights, -_CLIP, _CLIP) - 1.5, nan=-1))
-        )
-        stop = int((totals - np.minimum.accumulate(totals)).argmax())
-        first = int(totals[: stop + 1].argmin())
-        inside, around = heights[first:stop], np.nan_to_num(np.roll(heights, 3 - first))
-        if not _SHORTEST_STRETCH <= len(inside) <= 62 or np.nanmean(inside) < _STRETCH:
+        first, stop = _best_run(np.clip(heights, -_CLIP, _CLIP) - 1.5)
+        weak = np.tile(heights, 2)[first:stop]
+        if not _SHORTEST_STRETCH <= len(weak) <= 62 or np.nanmean(weak) < _STRETCH:
             continue
+        # Its ends are where the mean of the years crosses half its height.
+        means = side * by_date.mean().reindex(range(366)).to_numpy()
+        height = np.nanmedian(np.tile(means, 2)[first:stop])
+        near = (np.arange(366) - first + 3) % 366 < len(weak) + 6
+        first, stop = _best_run(np.where(near, np.minimum(means, height) - height / 2, -height))
+        inside, around = np.tile(means, 2)[first:stop], np.nan_to_num(np.roll(means, 3 - first))
         ends = around[: len(inside) + 6]
         steps = ends[3:6].mean() - ends[:3].mean(), ends[-6:-3].mean() - ends[-3:].mean()
         if min(steps) > 0.55 * np.nanmean(inside):
@@ -219,6 +220,14 @@ def _stretch(calendar: Days, z: FloatArray) -> Recurrence | None:
             name = " to ".join(map(date_name, dates))
             return Recurrence(name, (places - first) % 366 < len(inside), False, up=side > 0)
     return None
+
+
+def _best_run(gains: FloatArray) -> tuple[int, int]:
+    """The first place and the stop of the largest total, round the New Year too."""
+    totals = np.append(0, np.cumsum(np.tile(np.nan_to_num(gains, nan=-0.5), 2)))
+    stop = int((totals - np.minimum.accumulate(totals)).argmax())
+    first = int(totals[: stop + 1].argmin())
+    return first % len(gains), first % len(gains) + stop - first
 
 
 def _holds(z: FloatArray, least: float) -> int:

@@ -22,6 +22,7 @@ _FEWEST_DAYS = 10
 _WINDOWS = (1.0, 0.25)  # in days
 _SHARE = 0.1  # of the chance of a false alarm, for each window and each of its two tests
 _ORDINARY = 1.5  # the mean departure, in typical ones, that a stretch must keep above
+_MANY_TIES = 0.2
 _VALLEY = 0.45
 _SHORTEST = 4  # units; what is briefer is left to the scan
 
@@ -44,7 +45,9 @@ def unusual_days(y: FloatArray, per_day: int, level: float) -> list[Disturbance]
     sizes, place = errors.abs(), np.arange(len(y)) % per_day
     by_hour = sizes.groupby(place).transform("median")
     spread = (by_hour + sizes.median() * 20 / days) / (1 + 20 / days) / 0.6745
-    if not (spread > 0).any():
+    if (sizes <= 1e-9 * sizes.max()).mean() > _MANY_TIES:  # a median would be zero, or nearly
+        spread = np.maximum(spread, np.sqrt((sizes**2).mean()))
+    if not (spread > 0).all():
         return []
     z = (errors / spread).to_numpy()
     chance = np.ones(len(y))

@@ -13,6 +13,7 @@ from fsdash.models.events.problem import Problem
 from fsdash.models.events.selection import Selection
 from fsdash.models.events.significance import Tails
 from fsdash.models.events.sizes import shock_sizes
+from fsdash.models.events.twins import with_likelier_twins
 from fsdash.models.noise import Noise
 from fsdash.models.noise.families import family_noise
 from fsdash.models.noise.spread import FEWEST_ERRORS, SPREADS, Spread, explanations, heavy_tails
@@ -33,7 +34,11 @@ _FINDINGS = {
 def refined_family(name: str, problem: Problem, likely: Selection) -> Noise:
     """With the means that the pilot fit predicts."""
     y = problem.data.y + problem.offset
-    return family_noise(name, y, y - likely.fit.deletion_errors.error, likely.fit.used)
+    fitted = with_likelier_twins(problem, likely)[0].fit
+    # In a short series much of an error is the prediction's own, and is no part of the noise.
+    errors, share = fitted.deletion_errors.error, np.sqrt(fitted.degrees / fitted.used.sum())
+    errors = np.where(fitted.used, share * np.nan_to_num(errors), errors)
+    return family_noise(name, y, y - errors, fitted.used)
 
 
 def estimated_noise(
