@@ -97,7 +97,7 @@ def _accuracy(count: int) -> Table:
         "are random, and so are dates, outside the first and last year unless stated. A hit has "
         "the right kind and exact dates; for X-13 a patch is its two level shifts. X-13 runs "
         "`automdl` and `outlier{types=all}`; fsdash runs a whole `analyze` with "
-        '`transform="none"` and `calendar=False`. The model is one that fsdash fits, which favours it. '
+        '`transform="none"` and `calendar=False`. fsdash fits this model, which favours it. '
         "X-13's shares are stored; `FSDASH_RUN_X13=1` runs it again."
     )
     header = ["Event and size", "X-13", "fsdash"]

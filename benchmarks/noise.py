@@ -89,7 +89,8 @@ def measure(quick: bool = False) -> list[Table]:
         "`spread_change` is no false event. The spike is 8 local standard deviations, or 12 for "
         "counts. X-13's shares are stored, from 40 series a row. In "
         f"{len(listed)} clean series of 5,000 daily returns (GARCH, with Student's t on 6 degrees "
-        f"of freedom) the median list has {np.median(listed):.0f} events and the longest {max(listed)}."
+        f"of freedom) the median list has {np.median(listed):.0f} events, and "
+        f"the longest {max(listed)}."
     )
     header = ["Noise", "False event, X-13", "False event, fsdash", "Spike found"]
     return [Table("Noise that is not steady and normal", method, header, rows)]

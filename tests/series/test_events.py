@@ -148,7 +148,9 @@ def test_the_seat_belt_law():
 
 def test_the_altered_sample_has_one_patch_more():
     real, altered = (run(sample(name)) for name in ("elec_equip", "elec_equip_altered"))
-    assert set(found(altered)) - set(found(real)) == {("patch", 207, 216)}
+    assert [(kind, end) for kind, _, end in found(real)] == [("ramp", 170)]  # the fall of 2008
+    assert [(kind, end) for kind, _, end in found(altered)] == [("patch", 216), ("ramp", 170)]
+    assert altered.events[0].start == 207
     assert altered.events[0].size == pytest.approx(np.log(1.2), abs=0.02)
 
 

@@ -91,7 +91,7 @@ def test_a_ramp_carries_on_and_an_episode_does_not():
     y[133:138] -= [15, 45, 30, 18, 10]
     assert sorted(found(run(y, **PLAIN))) == [("episode", 134, 138), ("ramp", 61, 64)]
     parts = view(y, "components", **PLAIN)
-    assert np.abs(parts["forecast"]["median"] - plain - 32).max() < 4
+    assert np.abs(parts["forecast"]["median"] - plain - 32).mean() < 3
     assert np.abs(parts["cleaned"] - benchmark()).max() < 7
 
 

@@ -231,6 +231,8 @@ class Plan:
             earlier = tuple(season.period for season in base.model.seasons)
             block = regressors.harmonics(period, earlier, timeline.length)
             return replace(base, blocks=(*base.blocks, block))
+        if period == 7 and (weekend := regressors.weekend(self.sample)):
+            return replace(base, blocks=(*base.blocks, weekend))
         seasons = [*base.model.seasons, Season(period, fixed=self.options.seasonal == "fixed")]
         return replace(base, model=base.model.with_seasons(seasons))
 

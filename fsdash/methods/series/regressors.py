@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import Literal
 
 import numpy as np
+import pandas as pd
 
 from fsdash.arrays import FloatArray
 from fsdash.methods.series.sample import Sample
@@ -14,6 +15,7 @@ from fsdash.models.calendar import feasts, months
 from fsdash.models.structural import Fit, Season
 
 _LEAP_DAYS_TO_TEST = 3  # with fewer, an outlier in one of them would pass for their effect
+_FEW_DAYS = 21
 _FEAST_T, _WITHOUT_STRONGEST_T = 4.5, 3.0
 _FEAST_WINDOWS = {  # the days around each that may matter; the data choose one
     feasts.LUNAR_NEW_YEAR: [
@@ -75,6 +77,26 @@ def harmonics(period: float, earlier: tuple[float, ...], length: int) -> Regress
     return Regressors(
         f"a season of period {period:g}", "season", np.column_stack(waves), [], period
     )
+
+
+def weekend(sample: Sample) -> Regressors | None:
+    """The week of a few weeks of days, if it is no more than weekdays and weekends.
+
+    Each day has then more than two or three others to be judged by.
+    """
+    timeline = sample.timeline
+    if timeline.dates is None or timeline.frequency != "D" or len(sample.known) >= _FEW_DAYS:
+        return None
+    days = np.asarray(timeline.dates.day_of_week)
+    values, own = (
+        pd.Series(np.sqrt(sample.values - min(sample.known.min(), 0))),
+        days[: timeline.count],
+    )
+    errors = values - values.groupby(own >= 5).transform("median")
+    by_day, spread = errors.groupby(own), 1.48 * errors.abs().median()
+    if (np.maximum(by_day.min(), -by_day.max()) > 1.5 * spread).any():
+        return None
+    return Regressors("a weekend effect", "season", (days >= 5)[:, None] * 1.0, [], 7)
 
 
 def country_holidays(timeline: Timeline, country: str) -> Regressors:

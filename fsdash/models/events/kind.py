@@ -12,6 +12,8 @@ from fsdash.arrays import BoolArray, FloatArray, IntArray
 from fsdash.models.structural import Model, Season
 from fsdash.models.structural.components import LONGEST_FULL_PERIOD
 
+_RARER_BETWEEN = (5, 16)  # the lengths over which an event gets rarer, as their square
+
 
 class Shape(NamedTuple):
     """x[t] = weights[t - start] + the sum of recursion[lag] * x[t - lag]. Absent lags are zero."""
@@ -134,7 +136,8 @@ class Kind:
 
     def tests(self, length: int) -> float:
         """How many tests each date counts for at this length. Long events are the rarer."""
-        return sum((length / each) ** 2 for each in self.lengths)
+        own, *every = np.clip([length, *self.lengths], *_RARER_BETWEEN).tolist()
+        return sum((own / each) ** 2 for each in every)
 
     def sentence(self, told: Told) -> str:
         raise NotImplementedError

@@ -20,6 +20,7 @@ from fsdash.models.noise.spread import FEWEST_ERRORS, SPREADS, Spread, explanati
 from fsdash.models.structural import Fit, Weights, fit
 
 _CLEAR = 4.4  # the t from which a shock is taken out before the noise is looked at
+_SURE = 14.0  # in deviance
 _MANY = 3
 _AROUND = 25  # units, whose 70% quantile is about a standard deviation
 _FEWEST_FOR_TAILS = 150
@@ -57,6 +58,8 @@ def estimated_noise(
     supported = [each for each in others if asked or each.score < steady.score]
     spread = min(supported, key=lambda each: each.score - each.caution, default=steady)
     noise = Noise.steady(count, "No season or stretch of time is clearly noisier than the rest.")
+    if spread.name == "drifting" and 0 < steady.score - spread.score < _SURE:
+        spread = _halfway(steady, spread)
     if spread is not steady:
         gain = (
             f" (it gains {steady.score - spread.score:,.0f} in deviance)" if asked is None else ""
@@ -73,6 +76,13 @@ def estimated_noise(
         if asked or advantage > 0:
             return _with_heavy_tails(noise, degrees)
     return noise
+
+
+def _halfway(steady: Spread, drifting: Spread) -> Spread:
+    """On weak evidence, a compromise: so one more observation cannot overturn the verdict."""
+    share = 0.3 + 0.7 * (steady.score - drifting.score) / _SURE
+    variance = drifting.variance**share * steady.variance ** (1 - share)
+    return drifting._replace(variance=variance, degrees=drifting.degrees / share**2)
 
 
 def _without_weak_shocks(problem: Problem, likely: Selection) -> tuple[list[Shock], Fit]:

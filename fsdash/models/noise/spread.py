@@ -25,8 +25,8 @@ _OUTLIER_COSTS = np.array([0.0, 2.0, 4.0, 4.0])  # in deviance
 _OUTLIER_SCALE = 7.0  # of a Cauchy variable, in standard deviations
 _SEASONAL_MARGIN = 9.0  # in deviance, as are the next: for several positions, beyond their choice
 _CHANGE_MARGIN = 24.0
-_CHANGE_CAUTION = 20.0
-_DRIFT_MARGIN = 4.0
+_CHANGE_CAUTION = 22.0
+_DRIFT_MARGIN = 1.0
 _HEAVY_MARGIN = 14.0
 _LEAST_RATIO = 1.75  # of standard deviations, for a change to be told as an event
 _LEAST_CONTRAST = 1.5  # likewise, for the noisy times to be told from the calm
@@ -139,7 +139,9 @@ def _seasonal(errors: Errors, clipped: FloatArray, name: str, place: IntArray) -
         score += choices[best] + math.log(inside[best]) + _SEASONAL_MARGIN * (best > 0)
         # It must be seen to repeat: two outliers in one month do not make it a noisy month.
         rest = np.sort(errors.squares[errors.known & (groups == 1)])[:-2]
-        score += _cost(ratio >= _LEAST_CONTRAST and rest.mean() > 1.3 * variances[0])
+        score += _cost(
+            ratio >= _LEAST_CONTRAST and rest.mean() > max(1.3 * variances[0], variances[1] / 4)
+        )
         yield Spread("seasonal", variances[groups], _degrees(behind)[groups], score, detail)
     if np.median(counts[seen]) >= 20:
         start = (sums + clipped.mean()) / (counts + 1)
