@@ -122,3 +122,17 @@ def test_heavy_tails_are_named_and_only_the_extreme_is_listed():
     result = run(series)
     assert found(result) == [("additive", 701, 701)]
     assert "Large moves are usual" in " ".join(result.verdict)
+
+
+def test_a_crash_does_not_hide_in_the_spell_that_it_sets_off():
+    steps = kinds.garch(np.random.default_rng(0), 3000, 6)
+    steps.iloc[1500] = -30
+    steps.iloc[1501:1540] *= np.linspace(8, 1, 39)
+    event = run(100 * np.exp(steps.cumsum() / 100)).events[0]
+    assert event.start == 1501 and event.size < 0
+
+
+def test_a_random_walk_has_no_patterns():
+    steps = kinds.garch(np.random.default_rng(1), 6000, 6)
+    steps[steps.index.day == 1] += 0.3  # real, and too slight to matter
+    assert run(100 + steps.cumsum()).patterns == []

@@ -28,6 +28,7 @@ from fsdash.models.structural import Autoregression, Component, Cycle, Fit, Mode
 _PILOT_LEVEL = 0.05
 _COMPONENT_LEVEL = 0.05
 _CALENDAR_LEVEL = 0.01
+_YEARLY_LEVEL = 1e-4  # over years of days, a few large steps pass for a wave at a lower one
 _SCALE_MARGIN = 3.84  # of deviance, the 5% point; a tie goes to the data's own units
 
 Pose = Callable[[Specification], Problem]
@@ -126,7 +127,7 @@ class _Chooser:
         if season is None:
             index = [block.period for block in self.current.blocks].index(period)
             p_value = self._wald(places(self.current.blocks)[index]) or 0.0
-            if p_value >= _CALENDAR_LEVEL:
+            if p_value >= (_CALENDAR_LEVEL if period < 50 else _YEARLY_LEVEL):
                 self._adopt(smaller)
         elif season is seasons[0] and any(shock.kind.part == "seasonal" for shock in self.shocks):
             return f"The pattern of period {period:g} has a break."

@@ -178,6 +178,8 @@ def _flats(values: FloatArray) -> list[Given]:
     for run in stuck.tolist() if len(stuck) <= _MOST_FLATS else ():
         first, last = present[[starts[run], starts[run] + lengths[run] - 1]].tolist()
         shock, value = Shock(FLAT, first, last - first + 1), float(values[first])
+        if value == np.nanmin(values) and (values == value).sum() > lengths[run] + _SHORTEST_FLAT:
+            continue  # a floor that the series often touches
         found.append(
             Given(shock, value, value, math.sqrt(2 * (surprise[run] + math.log(len(present)))))
         )

@@ -96,7 +96,7 @@ def weekend(sample: Sample) -> Regressors | None:
     by_day, spread = errors.groupby(own), 1.48 * errors.abs().median()
     if (np.maximum(by_day.min(), -by_day.max()) > 1.5 * spread).any():
         return None
-    return Regressors("a weekend effect", "season", (days >= 5)[:, None] * 1.0, [], 7)
+    return Regressors("a weekend effect", "season", (days >= 5)[:, None].astype(float), [], 7)
 
 
 def country_holidays(timeline: Timeline, country: str) -> Regressors:

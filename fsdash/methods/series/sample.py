@@ -42,7 +42,15 @@ class Sample:
         zeros, positive = int((values == 0).sum()), values[values > 0]
         if values.min() < 0 or zeros > max(_STRAY_ZEROS * len(values), 1):
             return False
-        return not zeros or positive.min() > 0.02 * np.median(positive)
+        if not zeros:
+            return True
+        # A series that sinks to zero by degrees, as in a trough, has no stray there.
+        places = np.searchsorted(np.flatnonzero(values > 0), np.flatnonzero(values == 0))
+        beside = positive[np.clip([places - 1, places], 0, len(positive) - 1)].max(axis=0)
+        around = [np.median(positive[max(place - 12, 0) : place + 12]) for place in places]
+        return bool((beside > 0.3 * np.array(around)).all()) and positive.min() > 0.02 * np.median(
+            positive
+        )
 
     def on(self, scale: Scale) -> FloatArray:
         """The values on this scale, if they all have one."""

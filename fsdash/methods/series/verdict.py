@@ -77,7 +77,7 @@ def context(explanation: Explanation, found: list[Pattern]) -> list[str]:
             "The values are totals for the year to date, so each period's own amount is judged and "
             "shown."
         )
-    if "heavy" in noises and prepared.noise.tails and prepared.noise.tails.degrees[0] <= _HEAVY:
+    if "heavy" in noises and prepared.noise.tails and prepared.noise.tails.degrees.min() <= _HEAVY:
         sentences.append("Large moves are usual in this series, so only extreme ones are listed.")
     return [*sentences, bad_misfit(explanation.fit, prepared.noise)]
 

@@ -21,6 +21,7 @@ _WITHOUT_STRONGEST = 2.7  # the t that must be left
 _NEIGHBOUR = 3.3  # the t of the day next to a pattern, of which far fewer are tried
 _PLATEAU = 3.0  # the least departure of days that are found against a wide window
 _SHORTEST_STRETCH, _STRETCH = 6, 2.2  # its days, and their least departure in a weak year
+_SLIGHT = 0.7  # a smaller departure changes no verdict, however many years confirm it
 _MOST_PATTERNS = 120
 
 
@@ -122,7 +123,7 @@ def learn(calendar: Days, y: FloatArray, known: list[Recurrence]) -> list[Recurr
         take(fast._replace(up=side > 0))
     while not calendar.weekly and (stretch := _stretch(calendar, z)):
         take(stretch)
-    for reach, least in ((wide, _PLATEAU), (narrow, 0.0), (narrow, 0.0)):
+    for reach, least in ((wide, _PLATEAU), (narrow, _SLIGHT), (narrow, _SLIGHT)):
         z, before = _departures(calendar, y, reach), len(found)
         while len(found) < _MOST_PATTERNS and (best := _best_rule(calendar, z, least)):
             take(best)
@@ -239,7 +240,11 @@ def _holds(z: FloatArray, least: float) -> int:
     z = np.sort(side * z)
     repeats = z[:-1].sum() / math.sqrt(len(z) - 1) > _WITHOUT_STRONGEST
     usual = z[(len(z) - 1) // 2] > 0.4 * z.mean()
-    return side if repeats and usual and z.sum() / math.sqrt(len(z)) > least else 0
+    return (
+        side
+        if repeats and usual and z.mean() > _SLIGHT and z.sum() / math.sqrt(len(z)) > least
+        else 0
+    )
 
 
 def _long_effect(calendar: Days, z: FloatArray, days: BoolArray) -> int:

@@ -16,6 +16,7 @@ _COUNTRIES = (
     *("CN", "KR", "IN", "ID", "TR", "RU", "PL", "SE", "CH", "AT", "ZA", "SA"),
 )
 _YEARS_COMPARED = 6
+_WIDELY_KNOWN = 3  # the first countries, whose names may stand on one or two matches
 _SURE = 5
 _CLEAR_LEAD = 1  # in holidays matched, over any other country, for a country to be named
 
@@ -58,7 +59,8 @@ def named(calendar: Days, found: list[Recurrence], country: str) -> tuple[list[R
                 if len(matches[code]) >= max(len(matches[best]) - 1, 0)
                 and (matches[code] or not matches[best])
             )
-        names = matches[best]
+        is_clear = country or len(matches[best]) > 2 or best in _COUNTRIES[:_WIDELY_KNOWN]
+        names = matches[best] if is_clear else {}
         if len(names) >= max((len(matches[code]) for code in others), default=0) + _CLEAR_LEAD:
             country = best if len(names) > 2 else country
 

@@ -170,7 +170,7 @@ class Ramp(Kind):
 
     def sentence(self, told: Told) -> str:
         rises = told.either("rises", "falls")
-        return f"The level {rises} by {told.size} over {told.when}, and stays there."
+        return f"The level {rises} by {told.size} over {told.when}."
 
 
 @register

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from fsdash.arrays import FloatArray, IntArray
+from fsdash.models.events.detection import MEDIAN_OF_NORMAL
 from fsdash.models.events.kind import Shock
 from fsdash.models.events.kinds import ADDITIVE
 from fsdash.models.events.problem import Problem
 from fsdash.models.events.selection import Selection
-from fsdash.models.events.significance import Tails
+from fsdash.models.events.significance import NORMAL_DEGREES, Tails
 from fsdash.models.events.sizes import shock_sizes
 from fsdash.models.events.twins import with_likelier_twins
 from fsdash.models.noise import Noise
@@ -21,6 +22,7 @@ from fsdash.models.structural import Fit, Weights, fit
 
 _CLEAR = 4.4  # the t from which a shock is taken out before the noise is looked at
 _SURE = 14.0  # in deviance
+_CRASH = 20.0  # robust standard deviations of the whole series' moves
 _MANY = 3
 _AROUND = 25  # units, whose 70% quantile is about a standard deviation
 _FEWEST_FOR_TAILS = 150
@@ -74,8 +76,24 @@ def estimated_noise(
     if "heavy" in (asked or ()) or (asked is None and np.isfinite(z).sum() >= _FEWEST_FOR_TAILS):
         degrees, advantage = heavy_tails(z / np.sqrt(spread.variance))
         if asked or advantage > 0:
-            return _with_heavy_tails(noise, degrees)
-    return noise
+            noise = _with_heavy_tails(noise, degrees)
+    return _without_excuse(noise, problem.data.y) if spread.name == "drifting" else noise
+
+
+def _without_excuse(noise: Noise, y: FloatArray) -> Noise:
+    """A crash sets off a volatile spell, and must not hide in it."""
+    assert noise.tails is not None
+    moves = pd.Series(y).ffill().diff().abs()
+    crash = (moves > _CRASH * moves[moves > 0].median() / MEDIAN_OF_NORMAL).to_numpy()
+    weights, tails = noise.weights, noise.tails
+    own = (np.where(crash, np.minimum(w, 1), w) for w in (weights.observation, weights.state))
+    stretch, degrees = (
+        np.where(crash, 1, tails.stretch),
+        np.where(crash, NORMAL_DEGREES, tails.degrees),
+    )
+    return replace(
+        noise, weights=Weights(next(own), next(own)), tails=Tails(stretch, degrees, tails.skewness)
+    )
 
 
 def _halfway(steady: Spread, drifting: Spread) -> Spread:

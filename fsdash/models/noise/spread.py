@@ -30,6 +30,7 @@ _DRIFT_MARGIN = 1.0
 _HEAVY_MARGIN = 14.0
 _LEAST_RATIO = 1.75  # of standard deviations, for a change to be told as an event
 _LEAST_CONTRAST = 1.5  # likewise, for the noisy times to be told from the calm
+_DOUBT = 4.0  # a unit counts as noisy from a chance of one in so many
 _MEMORIES = (6, 14, 40, 150)  # of the drifting spread, in units to either side
 _PRIOR_ERRORS = 2.0  # the weight of the overall variance in a local one
 _HEAVY_DEGREES = (3.0, 3.5, 4.0, 5.0, 6.0, 8.0, 11.0, 15.0)
@@ -163,7 +164,8 @@ def _change(errors: Errors, clipped: FloatArray) -> Iterator[Spread]:
     for _ in range(2):  # the second time, each side is clipped by its own spread
         sums = np.cumsum(clipped)[starts - 1]
         pair = np.array([sums, clipped.sum() - sums]) / counts + 1e-9
-        best = int((counts * np.log(pair)).sum(axis=0).argmin())
+        profile = (counts * np.log(pair)).sum(axis=0)
+        best = int(profile.argmin())
         groups = (np.arange(errors.count) >= starts[best]).astype(np.int64)
         variances, behind, score = errors.by_group(groups, pair[:, best])
         clipped = np.minimum(errors.squares, 12 * variances[groups])
@@ -174,9 +176,11 @@ def _change(errors: Errors, clipped: FloatArray) -> Iterator[Spread]:
     change = Break(int(starts[best]), ratio, deviance, math.sqrt(0.5 * (1 / behind.clip(1)).sum()))
     score += _CHANGE_MARGIN + _cost(max(ratio, 1 / ratio) >= _LEAST_RATIO)
     degrees = _degrees(behind)[groups]
-    # Its date is not known exactly, so the calm side's last few errors get the benefit of doubt.
-    near = np.abs(np.arange(errors.count) - change.start + 0.5) < 3
-    variance = np.where(near, variances.max(), variances[groups])
+    # Its date is not known exactly, so the calm side's last errors get the benefit of doubt.
+    chances = np.bincount(starts, np.exp((profile.min() - profile) / 2), errors.count)
+    after = np.cumsum(chances) / chances.sum()
+    noisy = np.minimum(_DOUBT * (after if ratio > 1 else 1 - after), 1)
+    variance = variances.min() * (variances.max() / variances.min()) ** noisy
     yield Spread(
         "change",
         variance,
