@@ -29,7 +29,7 @@ fsdash.layers.events = class extends fsdash.layers.boxes {
     else context.fillRect(left, top, right - left, height);
     if (kind === "ramp") for (const x of [left + 1, right - 1]) upright(x, [7, 5]);
     if (kind === "episode") stroke([], [left, top + 4], [left, top - 2], [right, top - 2], [right, top + 4]);
-    if (kind === "flat") for (const y of [top - 3, top]) stroke([], [left, y], [right, y]);
+    if (kind === "flat") for (const y of [top, top + 3]) stroke([], [left, y], [right, y]);
   }
 
   /** Name the strongest events in view, each on whichever side and line has room. */

@@ -4,17 +4,7 @@ import numpy as np
 
 from fsdash.arrays import FloatArray
 from fsdash.methods.result import Pattern
-from fsdash.web.drawing import (
-    EVENT,
-    FIT,
-    MUTED,
-    Boxes,
-    Drawing,
-    Points,
-    axis,
-    escape,
-    shorten,
-)
+from fsdash.web.drawing import EVENT, FIT, MUTED, Boxes, Drawing, Points, axis, escape, shorten
 from fsdash.web.panel import Panel, Scene
 from fsdash.wording import counted, runs
 
@@ -57,6 +47,7 @@ def _effects(scene: Scene, pattern: Pattern, in_percent: bool) -> FloatArray:
     for first, last in runs(pattern.units):
         own = slice(first - 1, last)
         usual = -pattern.size if pattern.effect == "closed" else ordinary[own].mean()
+        usual = usual or np.nan  # on a day that is closed anyway, it has no effect to show
         change = observed[own].mean() - usual
         effects += [100 * change / usual if in_percent else change] * (last - first + 1)
     return np.array(effects)

@@ -54,7 +54,7 @@ def _traces(scene: Scene) -> list[Tree]:
     curves, x = scene.curves, scene.x
     traces = []
     if curves.low is not None and curves.high is not None:
-        traces += band(x, curves.low, curves.high, "Expected range (95%)", "var(--range)")
+        traces += band(x, curves.low, curves.high, "95% range", "var(--range)")
     elif curves.fitted is not None and (
         curves.level is None or not np.allclose(curves.fitted, curves.level, atol=0)
     ):
