@@ -53,18 +53,16 @@ def measure(quick: bool = False) -> list[Table]:
         context = browser.new_context(viewport={"width": 1440, "height": 900})
         dashboard = Dashboard(context, server.url)
         opening = _opening(dashboard, Path(folder), 3 if quick else 7)
-        rows = []
-        for length in (192, 2000):
-            dashboard.visit().upload(_series_file(Path(folder), length, 0))
-            rows.append(_brushing(dashboard, length, quick))
-        sizes = dashboard.show(*made_up.analysis(_LONGEST))
-        rows.append(_brushing(dashboard, _LONGEST, quick))
+        files = {length: _series_file(Path(folder), length, 0) for length in (192, 2000)}
+        files[_LONGEST] = Path(folder) / "hours.csv"
+        hours = made_up.analysis(_LONGEST)[0]
+        hours.frame.set_index(hours.dates).to_csv(files[_LONGEST], index_label="hour")
+        rows = [_brushing(dashboard.settle().upload(path), n, quick) for n, path in files.items()]
     method = (
         "Median milliseconds from a new selection to the second frame after it, by when the first "
         "is shown, at 1440×900 with no GPU. A frame lasts 17. The idle page, which changes "
         "nothing, takes turns with the selections. `Plotly.restyle` recolours one panel with the "
-        "same number of lines. The longest series has a made-up result of 40 steps, whose Search "
-        f"tab takes {sum(sizes.values()) / 1e6:.0f} MB."
+        "same number of lines. The longest series is hourly, and the others monthly."
     )
     header = ["Units", "Idle", "10 selected", "10%", "Half", "Restyle", "Requests"]
     return [opening, Table("Brushing", method, header, rows)]
@@ -91,6 +89,7 @@ def _brushing(dashboard: Dashboard, length: int, quick: bool) -> list[object]:
     if length < _LONGEST:
         page.evaluate(_PLAIN_PLOTLY)
         plain = medians([("restyle", 10)], 1 if quick else 3)
+        page.evaluate("Plotly.purge('plain'), document.getElementById('plain').remove()")
     return [f"{length:,}", *ours, *plain, len(requests)]
 
 

@@ -58,10 +58,7 @@ class Dashboard:
         return self.visit(f"?sample={name}").settle()
 
     def show(self, data, result):
-        """Put a result on the board that no job made, less the panels that need a job.
-
-        Returns the bytes that the analysis and each panel took.
-        """
+        """Put a result on the board that no job made, less the panels that need a job."""
         analysis = board.describe(data, result)
         panels = analysis["tabs"][0]["panels"]
         panels[:] = [panel for panel in panels if not load_panel(panel["name"]).views]
@@ -75,7 +72,6 @@ class Dashboard:
 
         with self.page.route(re.compile("/api/(analysis|panel)$"), answer):
             self.open_sample("nile")
-        return {name: len(body) for name, body in answers.items()}
 
     def upload(self, path):
         """Choose a file and wait for its result. For a refusal, use `choose` and `notice`."""
