@@ -11,7 +11,12 @@
   let settings = {};
   let parts;
 
-  const refresh = (card) => card.refresh((panel, ...rest) => fetchDrawing(panel, settings, ...rest));
+  /** Resolves once the card is drawn or waits for a job. */
+  const refresh = (card) =>
+    new Promise((resolve) => {
+      const source = (panel, onWait, isCurrent) => fetchDrawing(panel, settings, (...progress) => (resolve(), onWait(...progress)), isCurrent);
+      card.refresh(source).then(resolve);
+    });
 
   function verdict({ verdict: sentences, notes, subject, offers }, host) {
     const [first, ...rest] = sentences;
@@ -69,6 +74,7 @@
     tab: null,
     tool: "box",
     enlarged: null,
+    drawn: Promise.resolve(), // the open tab, but for the cards that wait for a job
 
     /** `source(panel, settings, onWait, isCurrent)` resolves to the panel's drawing. */
     show(analysis, source, { host = null, tab = board.tab } = {}) {
@@ -129,7 +135,7 @@
       parts.afterEvents?.toggleAttribute("hidden", title !== board.analysis.tabs[0].title);
       parts.grid.setAttribute("aria-label", title);
       parts.grid.replaceChildren(...shown.map((card) => card.root));
-      shown.forEach(refresh);
+      board.drawn = Promise.all(shown.map(refresh));
       fsdash.emit("tab");
     },
 
@@ -145,19 +151,22 @@
 
   /**
    * Run a repaint once in the next frame, however many changes ask for it before then.
-   * Cards that are scrolled out of sight wait for a frame in which nothing has changed.
+   * Cards that are scrolled out of sight wait until a frame has passed in which nothing changed.
    */
   function perFrame(paint) {
     let [isDue, hasChanged] = [false, false];
-    const behind = new WeakSet();
+    const behind = new Set();
+    const catchUp = () => {
+      for (const card of behind) if (!card.isStale && shown.includes(card)) paint(card);
+      behind.clear();
+    };
     const run = () => {
-      const inSight = hasChanged;
-      [isDue, hasChanged] = [inSight, false];
-      if (isDue) requestAnimationFrame(run);
+      [isDue, hasChanged] = [hasChanged, false];
+      if (!isDue) return setTimeout(catchUp);
+      requestAnimationFrame(run);
       for (const card of shown) {
-        if (!card.isStale && (inSight ? card.isInSight : behind.has(card))) paint(card);
-        if (inSight && !card.isInSight) behind.add(card);
-        else behind.delete(card);
+        if (!card.isInSight) behind.add(card);
+        else if (!card.isStale) (paint(card), behind.delete(card));
       }
     };
     return () => {

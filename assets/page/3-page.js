@@ -54,6 +54,9 @@
     shown: null,
     wanted: null,
 
+    /** Resolves once what is being opened is drawn, waits for a job, or has failed. */
+    calm: Promise.resolve(),
+
     /** Resolves once Dash has laid the page out. */
     ready: new Promise((resolve) => {
       const watcher = new MutationObserver(() => document.getElementById("board") && (watcher.disconnect(), resolve()));
@@ -80,7 +83,9 @@
       let [workspace, isOver, hasJob] = [null, false, false];
       const report = (status, cancel) => page.ready.then(() => mine === turn && !isOver && notice.progress(status, cancel));
       setTimeout(() => hasJob || report({ message: "Reading" }), 300);
-      const onWait = (status, cancel) => ((hasJob = true), report(status, cancel));
+      let calmDown;
+      page.calm = new Promise((resolve) => (calmDown = resolve));
+      const onWait = (status, cancel) => ((hasJob = true), calmDown(), report(status, cancel));
       const isWanted = (job) => {
         if (mine !== turn && analysisOf(workspace) !== analysisOf(page.wanted)) api.send("cancel", { job }).catch(() => {});
         return mine === turn;
@@ -105,6 +110,7 @@
         showFailure(error, workspace);
       } finally {
         isOver = true;
+        board.drawn.then(calmDown);
       }
     },
 

@@ -14,7 +14,8 @@
     const key = JSON.stringify([upload, reading, method]);
     if (upload && key !== builtFor) {
       showBusy(true);
-      setProps("form-request", { data: page.wanted });
+      // The controls take as long to render as all the plots in sight, which therefore go first.
+      page.calm.then(() => key === builtFor && setProps("form-request", { data: page.wanted }));
     }
     builtFor = key;
     setProps("form-state", { data: { name, at: performance.now() } });
