@@ -24,7 +24,8 @@ _FEAST_WINDOWS = {  # the days around each that may matter; the data choose one
         for last in (-1, 0, 3, 6, 9, 13, 20)
         if first <= last
     ],
-    feasts.EID_AL_FITR: [(-feasts.RAMADAN_DAYS, -1), (0, 6)],
+    feasts.EID_AL_FITR: [(-feasts.RAMADAN_DAYS, -1), (0, 2), (0, 6)],
+    feasts.EID_AL_ADHA: [(0, 3), (0, 6)],
 }
 
 

@@ -12,7 +12,7 @@ from fsdash.methods.series.explanation import Explanation
 from fsdash.methods.series.findings import Finding, percent
 from fsdash.methods.series.prepare import Prepared
 from fsdash.methods.series.regressors import places
-from fsdash.models.calendar.feasts import LUNAR_NEW_YEAR
+from fsdash.models.calendar.feasts import EID_AL_ADHA, EID_AL_FITR, LUNAR_NEW_YEAR
 from fsdash.models.events.kind import Shock
 from fsdash.models.events.kinds import LEVEL_SHIFT
 from fsdash.models.events.selection import Selection
@@ -143,7 +143,11 @@ def _pattern_sentences(prepared: Prepared, found: list[Pattern]) -> list[str]:
         name = group[0].name
         if name.startswith("the closed") or name == "Ramadan":
             return "in"
-        return "around" if word == "in" and name == LUNAR_NEW_YEAR else word
+        return (
+            "around"
+            if word == "in" and name in (LUNAR_NEW_YEAR, EID_AL_FITR, EID_AL_ADHA)
+            else word
+        )
 
     def names(group: list[Pattern], noun: str) -> str:
         public = [each for each in group if each.name in holidays]
