@@ -32,3 +32,15 @@ def test_brushing_shows_what_each_sampler_flags(dashboard):
     assert page.highlighted("sizes", page.pixel("sizes", 39, 10, ("x2", "y2")))
     assert page.highlighted("series")
     assert len(page.selected_rows("events")) == 2
+
+
+def test_the_three_schemes_of_saturation_are_linked(dashboard):
+    page = dashboard.open_sample("nile")
+    with page.reanalysing():
+        page.set_field("method", "Indicator saturation")
+    schemes = page.tab("Three schemes").panel("schemes")
+    assert page.panels() == ["schemes", "first_detection"]
+    assert schemes.locator("caption").count() == 3
+    schemes.locator("table").last.get_by_text("from 1899").click()
+    assert page.frame().selection == [29] and page.highlighted("schemes")
+    assert page.selected_rows("first_detection")[0].startswith("from 1899")

@@ -4,6 +4,7 @@ from fsdash.methods import opinions
 from fsdash.methods.method import Method
 from fsdash.methods.saturation.analysis import run
 from fsdash.methods.saturation.options import SaturationOptions
+from fsdash.methods.saturation.schemes import first_detection, schemes
 from fsdash.methods.saturation.views import forecasts, goodness
 from fsdash.methods.toys import toy_series
 from fsdash.progress import silent
@@ -23,11 +24,14 @@ METHOD = Method(
     warm=_warm,
     tabs={
         "Saturation": ("series", "indicators", "effects", "events", "goodness", "forecasts"),
+        "Three schemes": ("schemes", "first_detection"),
         "Second opinions": ("agreement", "probabilities", "sizes"),
     },
     views={
         "goodness": goodness,
         "forecasts": forecasts,
+        "schemes": schemes,
+        "first_detection": first_detection,
         "series": opinions.series,
         "patches": opinions.patches,
     },

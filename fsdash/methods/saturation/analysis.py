@@ -25,8 +25,7 @@ def run(data: Dataset, options: SaturationOptions, progress: Progress) -> Result
     prepared = prepare(data, plain_model(options))
     found = saturate(prepared.problem, settings_of(options), part(progress, 0.2, 1.0))
     explanation = Explanation(prepared, found.shocks, found.fit)
-    teller, parts = Teller(prepared, explanation.expected, found.fit.degrees), explanation.parts
-    findings = strongest_first([teller.of_size(size) for size in explanation.sizes])
+    findings, parts = told(explanation), explanation.parts
     events = [each.event for each in findings]
     tests = len(found.omitted) * int(found.plain.used.sum())
     clear = max(found.critical, critical_value(_CLEAR / tests, found.plain.degrees))
@@ -57,6 +56,11 @@ def run(data: Dataset, options: SaturationOptions, progress: Progress) -> Result
             "plain_parameters": found.plain.parameters,
         },
     )
+
+
+def told(explanation: Explanation) -> list[Finding]:
+    teller = Teller(explanation.prepared, explanation.expected, explanation.fit.degrees)
+    return strongest_first([teller.of_size(size) for size in explanation.sizes])
 
 
 def settings_of(options: SaturationOptions) -> Settings:

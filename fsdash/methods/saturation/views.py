@@ -14,8 +14,11 @@ from fsdash.methods.saturation.options import SaturationOptions
 from fsdash.methods.series.detect import restore
 from fsdash.methods.series.diagnostics import residual_tests, standardised_errors
 from fsdash.methods.series.options import plain_model
-from fsdash.methods.series.prepare import prepare
+from fsdash.methods.series.prepare import Prepared, prepare
+from fsdash.models.events.problem import Problem
 from fsdash.models.saturation.forecasts import FEWEST_ERRORS, Accuracy, accuracy, recursive_errors
+from fsdash.models.saturation.real_time import fewest_observations
+from fsdash.models.saturation.search import Settings
 from fsdash.models.structural import Fit
 from fsdash.options import parse_options
 from fsdash.progress import Progress
@@ -32,21 +35,23 @@ def goodness(data: Dataset, result: Result, progress: Progress) -> Tree:
     plain = problem.held([], result.extras["plain_parameters"])
     if found.shocks:
         saturated = problem.fit(found.shocks, saturated.parameters)
-    period = problem.frame.period
-    naive = _naive_variance(problem.data.y, int(period) if period % 1 == 0 else 1)
-    observations = int(plain.used.sum())
-    return {
-        "without": _measures(plain, naive, observations),
-        "with": _measures(saturated, naive, observations),
-    }
+    return {"without": fit_measures(problem, plain), "with": fit_measures(problem, saturated)}
+
+
+def rerun_settings(data: Dataset, result: Result) -> tuple[Prepared, Settings]:
+    """For repeating an analysis on part of its data: a level of 1/T follows each part's own T."""
+    options = parse_options(SaturationOptions, result.options)
+    prepared, settings = prepare(data, plain_model(options)), settings_of(options)
+    if settings.level == 1 / prepared.problem.observations:
+        settings = settings._replace(level=None)
+    return prepared, settings
 
 
 def forecasts(data: Dataset, result: Result, progress: Progress) -> Tree:
     """Root mean square errors by horizon, on the scale analysed, and the test of their gap."""
-    options = parse_options(SaturationOptions, result.options)
-    prepared = prepare(data, plain_model(options))
+    prepared, settings = rerun_settings(data, result)
     model, present = prepared.model, np.flatnonzero(np.isfinite(prepared.y))
-    least = model.minimum_length(prepared.problem.data.regressors.shape[1]) + model.longest_period
+    least = fewest_observations(prepared.problem)
     most = min(_MOST_ORIGINS, max(_MOST_WORK // (3 * model.longest_period), 2 * FEWEST_ERRORS))
     origins = present[max(least, len(present) // 4) - 1 : -1][-most:]
     if len(origins) < FEWEST_ERRORS:
@@ -56,9 +61,6 @@ def forecasts(data: Dataset, result: Result, progress: Progress) -> Tree:
         )
     longest = _LONGEST_HORIZON if len(origins) >= 48 else max(len(origins) // 4, 1)
     horizon = min(longest, len(origins) - FEWEST_ERRORS + 1)
-    settings = settings_of(options)
-    if settings.level == 1 / len(present):  # 1/T, which follows each origin's own T
-        settings = settings._replace(level=None)
     found = accuracy(recursive_errors(prepared.problem, settings, origins, horizon, progress))
     first, last = (prepared.labels[origin] for origin in origins[[0, -1]])
     return {
@@ -89,9 +91,10 @@ def _reading(found: Accuracy) -> str:
     return f"Treating events makes forecast errors {1 - ratio:.0%} smaller, {support}"
 
 
-def _measures(fitted: Fit, naive: float, observations: int) -> Tree:
+def fit_measures(problem: Problem, fitted: Fit) -> Tree:
     """The criteria are Harvey's (1989), from the prediction error variance."""
-    variance = fitted.pesd**2
+    period, observations, variance = problem.frame.period, problem.observations, fitted.pesd**2
+    naive = _naive_variance(problem.data.y, int(period) if period % 1 == 0 else 1)
     unknowns = observations - fitted.degrees + len(fitted.parameters)
     errors = standardised_errors(fitted)
     squares = np.nansum(errors**2)

@@ -9,11 +9,11 @@ from fsdash.arrays import FloatArray, IntArray
 from fsdash.models.events.kind import Shock
 from fsdash.models.events.kinds import LEVEL_SHIFT
 from fsdash.models.events.problem import Problem
-from fsdash.models.saturation.search import Settings, saturate
+from fsdash.models.saturation.real_time import saturate_until
+from fsdash.models.saturation.search import Settings
 from fsdash.progress import Progress, silent
 
 FEWEST_ERRORS = 10
-_HISTORY = 400  # observations behind each forecast, or three of the longest season if that is more
 
 
 class Errors(NamedTuple):
@@ -42,13 +42,10 @@ def recursive_errors(
 ) -> Errors:
     """At each origin, the index of the last observation known, estimate and select afresh."""
     errors = Errors(*np.full((2, len(origins), horizon), np.nan))
-    present = np.flatnonzero(problem.data.present)
-    history = max(_HISTORY, 3 * problem.model.longest_period)
     for k, origin in enumerate(origins):
         progress(k / len(origins), "Forecasting from past dates")
-        first = present[present <= origin][-history:][0]
-        past, ahead = slice(first, origin + 1), slice(origin + 1, origin + 1 + horizon)
-        found = saturate(Problem(problem.model, problem.data[past]), settings)
+        found = saturate_until(problem, settings, origin)[1]
+        ahead = slice(origin + 1, origin + 1 + horizon)
         actual, known = problem.data.y[ahead], np.nan_to_num(problem.data.regressors[ahead])
         with_steps = np.hstack([known, np.ones((len(actual), _count_steps(found.shocks)))])
         errors.plain[k, : len(actual)] = actual - found.plain.forecast(len(actual), known).mean
