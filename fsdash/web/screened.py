@@ -43,10 +43,9 @@ def _row(ranking: Ranking, row: Row) -> Tree:
     finding = ranking.survey.findings[row.origin]
     events, words = row.found, row.finding
     # An event too weak to be reported alone still counts as a part of a shared one.
-    with_others = [f for each in ranking.shared for f in each.events.get(row.origin, ())]
-    if with_others and not events:
-        words = f"only together with others: {with_others[0].text}"
-    events = [*events, *(f for f in with_others if not any(f is own for own in events))]
+    if not events:
+        events = [f for each in ranking.shared for f in each.events.get(row.origin, ())]
+        words = f"only together with others: {events[0].text}" if events else ""
     return {
         "name": row.name,
         "source": row.origin.source,

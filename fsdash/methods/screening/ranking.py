@@ -88,25 +88,33 @@ def rank(survey: Survey, options: ScreenOptions) -> Ranking:
     is_reported, adjusted = fdrcorrection(list(p_values.values()), options.level)
     q_values = dict(zip(p_values, adjusted.tolist(), strict=True))
     cutoff = options.level * is_reported.sum() / max(len(p_values), 1)
+    lines = timelines(survey.sources, survey.findings)
+    shared = [] if options.latest else shared_events(lines, survey.findings, options.level)
     rows = []
     for (member, answer), name in zip(answers.items(), _names(survey), strict=True):
         figures: Tree = {"error": answer.error}
         if not answer.error:
             figures = {"p_value": answer.p_value, "q_value": q_values[member]}
             if q_values[member] <= options.level:
-                figures |= _reported(survey, member, answer, cutoff, options.rank)
+                listed = _listed(member, answer, cutoff, shared)
+                figures |= _reported(survey, member, listed, options.rank)
         file, is_series = survey.sources[member.source].name, survey.plan.method == "series"
         column, key = (member.name, None) if is_series else (None, member.name or None)
         rows.append(Row(name, file, column, key, member, **figures))
     rows.sort(key=lambda row: _place(row, options.rank))
-    lines = timelines(survey.sources, survey.findings)
-    shared = [] if options.latest else shared_events(lines, survey.findings, options.level)
     return Ranking(rows, shared, lines, options, survey)
 
 
-def _reported(survey: Survey, member: Member, answer: Answer, cutoff: float, by: str) -> Tree:
-    # A further event is listed if it would have had the series reported by itself.
-    strongest = [each for each in answer.events if each.p_value <= max(cutoff, answer.p_value)]
+def _listed(
+    member: Member, answer: Answer, cutoff: float, shared: Sequence[SharedEvent]
+) -> list[Found]:
+    """The events that would each have had it reported, and its parts in shared ones."""
+    common = {id(found) for each in shared for found in each.events.get(member, ())}
+    limit = max(cutoff, answer.p_value)
+    return [each for each in answer.events if each.p_value <= limit or id(each) in common]
+
+
+def _reported(survey: Survey, member: Member, strongest: list[Found], by: str) -> Tree:
     largest = sorted(strongest, key=lambda each: -_size(each))
     found = largest if by == "effect" else strongest
     if survey.plan.method == "regression":

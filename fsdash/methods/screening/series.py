@@ -22,9 +22,11 @@ from fsdash.methods.screening.findings import (
     Screener,
     picture,
 )
+from fsdash.methods.screening.local_noise import allowing_for_noise
 from fsdash.wording import signed, span
 
 _SPARK_POINTS = 160
+_TESTS_PER_DATE = 3  # about, over the kinds of event
 # The model's expected value follows these, so they leave no departure of their own.
 _ABSORBED = ("level_shift", "ramp", "slope_change", "seasonal_break")
 
@@ -58,14 +60,15 @@ def _requests(data: Dataset, options: Tree) -> list[Tree]:
 def _keep(data: Dataset, result: Result) -> Finding:
     curves, evidence = result.curves, result.evidence
     assert curves is not None and evidence is not None
+    tests = _TESTS_PER_DATE * int(np.isfinite(curves.observed).sum())
     events = [
-        _found(event, p_value, result.labels)
+        _found(event, p_value, tests, result)
         for event, p_value in zip(result.events, evidence.p_values, strict=True)
     ]
     # What the analysis does not call an event cannot have the series reported.
     unconfirmed = max(evidence.p_value, math.nextafter(result.options["level"], 1))
     return Finding(
-        whole=Answer(min([unconfirmed, *evidence.p_values]), events),
+        whole=Answer(min((each.p_value for each in events), default=unconfirmed), events),
         latest=_latest(result),
         length=len(result.labels),
         heights=sparkline(curves.observed),
@@ -106,14 +109,25 @@ def _latest(result: Result) -> Answer:
         return Answer(error=cause)
     change = float(observed - latest.expected)
     event = Event("outlier", unit, unit, change, latest.t, signed(change), impact=change)
-    return Answer(latest.p_value, [_found(event, latest.p_value, result.labels)])
+    found = _found(event, latest.p_value, 1, result)
+    return Answer(found.p_value, [found])
 
 
-def _found(event: Event, p_value: float, labels: Sequence[str]) -> Found:
+def _found(event: Event, p_value: float, tests: int, result: Result) -> Found:
+    assert result.curves is not None and result.curves.departure is not None
+    if event.kind not in ("spread_change", "flat"):
+        departure = result.curves.departure
+        p_value = allowing_for_noise(event, p_value, tests, departure, _period(result))
     size = event.effect if event.kind == "flat" else f"of {event.effect}"
     word = "at" if event.end == event.start else "from"
-    when = span(labels, event.start, event.end)
+    when = span(result.labels, event.start, event.end)
     return Found(event, p_value, f"{EVENT_KINDS[event.kind]} {size} {word} {when}")
+
+
+def _period(result: Result) -> int:
+    """The shortest season's length, if it is whole."""
+    periods = np.atleast_1d(result.options["period"] or 0)
+    return int(periods.min()) if periods.min() % 1 == 0 else 0
 
 
 SERIES = Screener(("series", "series"), _split, _requests, _keep)

@@ -1,5 +1,7 @@
 """A screening in plain words: what many series share, then those that go their own way."""
 
+from collections import Counter
+
 from fsdash.methods.screening import SCREENERS
 from fsdash.methods.screening.findings import Found
 from fsdash.methods.screening.ranking import Ranking, Row
@@ -31,9 +33,20 @@ def verdict(ranking: Ranking) -> list[str]:
 
 
 def own_events(ranking: Ranking) -> list[tuple[Row, Found]]:
-    """Each reported series with an event that is no part of a shared one, and the first such."""
+    """Each reported series with an event that no other has, and the first such."""
     common = {id(f) for shared in ranking.shared for found in shared.events.values() for f in found}
-    pairs = [(row, [f for f in row.found if id(f) not in common]) for row in ranking.rows]
+    lines = {member: line for line in ranking.timelines for member in line.members}
+
+    def identity(row: Row, found: Found) -> tuple[object, ...]:
+        line, event = lines.get(row.origin), found.event
+        date = (line, line.place(row.origin, event.start)) if line else (row.origin, event.start)
+        return *date, event.kind, event.size > 0
+
+    counts = Counter(identity(row, found) for row in ranking.rows for found in row.found)
+    pairs = [
+        (row, [f for f in row.found if id(f) not in common and counts[identity(row, f)] == 1])
+        for row in ranking.rows
+    ]
     return [(row, found[0]) for row, found in pairs if found]
 
 
