@@ -161,7 +161,7 @@
     },
 
     showReport({ screening, brush }) {
-      fsdash.screened.show(document.getElementById("screening"), screening, brush);
+      fsdash.screened.show(document.getElementById("screening").appendChild(el("div")), screening, brush);
     },
   };
 

@@ -55,7 +55,8 @@ def shared_sentence(shared: SharedEvent) -> str:
     sizes = [event.size if event.kind in _DIRECTED else 0 for event in events]
     falls, rises = sum(size < 0 for size in sizes), sum(size > 0 for size in sizes)
     most, moved = max((falls, "fell"), (rises, "rose"))
-    lead = f"{shared.when}: {len(sizes):,} of {shared.observed:,} series"
+    when = f"Unit {shared.when}" if shared.timeline.labels[0] == "1" else shared.when
+    lead = f"{when}: {len(sizes):,} of {shared.observed:,} series"
     if most == len(sizes):
         return f"{lead} {moved} together."
     if 3 * most >= 2 * len(sizes):
