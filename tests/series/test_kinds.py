@@ -9,7 +9,7 @@ import pytest
 
 import fsdash
 from tests.series import kinds
-from tests.series.cases import found, run
+from tests.series.cases import found, run, sample
 
 CASES = Path(__file__).parents[1] / "cases"
 EVERY = (*kinds.TELLING, *kinds.NOISE, *kinds.CALENDAR)
@@ -136,3 +136,18 @@ def test_a_random_walk_has_no_patterns():
     steps = kinds.garch(np.random.default_rng(1), 6000, 6)
     steps[steps.index.day == 1] += 0.3  # real, and too slight to matter
     assert run(100 + steps.cumsum()).patterns == []
+
+
+def test_the_day_after_a_moving_holiday_moves_with_it():
+    result = run(sample("us_births"))
+    assert "the day after Thanksgiving Day" in [each.name for each in result.patterns]
+    assert "Fri 23 Nov 2012" not in [result.labels[unit - 1] for unit in result.outliers]
+
+
+def test_neither_rain_nor_the_turn_of_a_smooth_season_is_a_pattern():
+    rng = np.random.default_rng(0)
+    rain = (rng.random(1461) < 0.4) * rng.gamma(0.7, 9, 1461)
+    assert run(pd.Series(rain.round(1), kinds.dates("2012", 1461, "D"))).patterns == []
+    smooth = 300 + 3 * kinds.wave(2000, 365.25 / 7) + kinds.wave(2000, 365.25 / 14)
+    weeks = pd.Series(smooth + rng.normal(0, 0.1, 2000), kinds.dates("1960", 2000, "7D"))
+    assert run(weeks).patterns == []

@@ -115,9 +115,9 @@ class Teller:
         elif shock.kind.has_end:
             sentence = f"The series is at {value} on {when}, a time when it is usually zero."
         elif change > 0:
-            sentence = f"The series starts at {when}, at about {value}, after a run of zeros."
+            sentence = f"The series starts at {when}, after a run of zeros."
         else:
-            sentence = f"The series falls from about {value} to zero at {when}, and stays there."
+            sentence = f"The series falls to zero at {when}, and stays there."
         return Finding(
             event, sentence, min(2 * float(ndtr(-abs(given.t))) * len(self.baseline), 0.001)
         )

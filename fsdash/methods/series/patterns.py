@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy.special import stdtr
 
 from fsdash.arrays import BoolArray, FloatArray, IntArray
@@ -16,6 +17,7 @@ from fsdash.models.structural.fitted import Errors
 
 _LEAST_VARIATION = 0.12  # of a pattern's effect from year to year, as a share of it
 _SHARE = 0.15  # of the chance of a false alarm, for a day unlike its other years
+_MANY_ZEROS = 0.15
 _MOST_LEFT_OUT = 0.45
 
 
@@ -57,9 +59,12 @@ def without_patterns(
     found += naming.imposed(calendar, country) if country else []
     positive = np.where(values > 0, values, np.nan)
     y = np.log(positive) if np.nanmin(values) >= 0 and np.nanmean(zero) < 0.1 else values
+    # Beside so many zeros every wet day is far out, and any few of them would make a holiday.
+    if is_sparse := np.nanmean(zero) > _MANY_ZEROS:
+        y = pd.Series(values).rank().to_numpy()
     if per_day := sample.timeline.per_day:
         y = y - seasonal_profile(y, (per_day,), None, required=True).values
-    found += learn(calendar, calendar.means(y), found)
+    found += learn(calendar, calendar.means(y), found, yearly=not is_sparse)
     found, country = naming.named(calendar, found, country)
     patterns, taken = [], np.zeros(calendar.periods, bool)
     for each in found:

@@ -22,6 +22,7 @@ _NEIGHBOUR = 3.3  # the t of the day next to a pattern, of which far fewer are t
 _PLATEAU = 3.0  # the least departure of days that are found against a wide window
 _SHORTEST_STRETCH, _STRETCH = 6, 2.2  # its days, and their least departure in a weak year
 _SLIGHT = 0.7  # a smaller departure changes no verdict, however many years confirm it
+_YEAR = 365.25 / 7
 _MOST_PATTERNS = 120
 
 
@@ -104,8 +105,11 @@ def closed_days(calendar: Days, zero: FloatArray) -> list[Recurrence]:
     return found
 
 
-def learn(calendar: Days, y: FloatArray, known: list[Recurrence]) -> list[Recurrence]:
-    """The further rules whose days depart from their surroundings. `y` is by period."""
+def learn(calendar: Days, y: FloatArray, known: list[Recurrence], yearly: bool) -> list[Recurrence]:
+    """The further rules whose days depart from their surroundings. `y` is by period.
+
+    Without `yearly`, only those that come round every month are tried.
+    """
     found: list[Recurrence] = []
     y = y.copy()
     narrow, wide = (3, 8) if calendar.weekly else (7, 30)
@@ -125,8 +129,12 @@ def learn(calendar: Days, y: FloatArray, known: list[Recurrence]) -> list[Recurr
         take(stretch)
     for reach, least in ((wide, _PLATEAU), (narrow, _SLIGHT), (narrow, _SLIGHT)):
         z, before = _departures(calendar, y, reach), len(found)
-        while len(found) < _MOST_PATTERNS and (best := _best_rule(calendar, z, least)):
+        while len(found) < _MOST_PATTERNS and (best := _best_rule(calendar, z, least, yearly)):
             take(best)
+            # The Friday after a fourth Thursday is in most years a fourth or a last Friday too.
+            for near in _next_to(calendar, best) if best.yearly and " of " in best.name else ():
+                if side := _holds(z[calendar.periods_with(near.days)], _NEIGHBOUR):
+                    take(near._replace(up=side > 0))
         if reach == narrow:
             for recurrence in _neighbours(calendar, [*known, *found]):
                 if side := _holds(z[calendar.periods_with(recurrence.days)], _NEIGHBOUR):
@@ -147,12 +155,28 @@ def _departures(calendar: Days, y: FloatArray, reach: int) -> FloatArray:
             adjusted = series - (series - level).groupby(weekdays).transform("median")
             level = adjusted.rolling(15, center=True, min_periods=3).median()
         series = adjusted
+    elif series.count() > 2 * _YEAR:
+        series = series - _smooth_year(series)
     errors = series - _median_of_others(series.to_numpy(), reach)
     errors -= errors.median()
     sizes = errors.abs().clip(upper=errors.abs().quantile(0.9))
     local = sizes.rolling(20 * 7 + 1, center=True, min_periods=1).mean()
     spread = 1.33 * local * (sizes / local).groupby(weekdays).transform("mean")  # for a normal
-    return (errors / spread.where(spread > 1e-9 * np.nanmax(np.abs(y)))).to_numpy(copy=True)
+    z = errors / spread.where(spread > 1e-9 * np.nanmax(np.abs(y)))
+    return (z / np.fmax(z.abs().quantile(0.9) / 1.75, 1)).to_numpy(copy=True)  # for ties and skew
+
+
+def _smooth_year(weeks: pd.Series) -> FloatArray:
+    """Three harmonics, without which a season's turning points would pass for patterns."""
+    angles = 2 * np.pi * np.outer(np.arange(len(weeks)), [1, 2, 3]) / _YEAR
+    waves = np.hstack([np.cos(angles), np.sin(angles)])
+    rest = (weeks - weeks.rolling(53, center=True, min_periods=1).median()).to_numpy()
+    kept = known = np.isfinite(rest)
+    for _ in range(3):
+        fitted = waves @ np.linalg.lstsq(waves[kept], rest[kept])[0]
+        sizes = np.abs(np.nan_to_num(rest) - fitted)
+        kept = known & (sizes <= 3.5 * np.median(sizes[known]))
+    return fitted
 
 
 def _median_of_others(values: FloatArray, reach: int) -> FloatArray:
@@ -173,12 +197,17 @@ def _tallies(calendar: Days, rules: Rules, values: FloatArray) -> tuple[FloatArr
     )
 
 
-def _best_rule(calendar: Days, z: FloatArray, least_departure: float) -> Recurrence | None:
+def _best_rule(
+    calendar: Days, z: FloatArray, least_departure: float, yearly: bool
+) -> Recurrence | None:
     clipped, candidates = np.clip(z, -_CLIP, _CLIP), []
     if not np.isfinite(z).any():
         return None
+    clipped -= np.nanmean(clipped)
     inflation = max(float(np.nanmean(np.clip(z, -3, 3) ** 2)), 1.0)
     for order, rules in enumerate(calendar.families):
+        if rules.yearly and not yearly:
+            continue
         counts, sums, _ = _tallies(calendar, rules, clipped)
         squares = sums**2 / np.maximum(counts, 1) / inflation
         merits = squares - 2 * math.log(rules.tried / _LEVEL) + np.log(1.57 * squares + 1)
@@ -256,14 +285,17 @@ def _long_effect(calendar: Days, z: FloatArray, days: BoolArray) -> int:
     return _holds((means / (1.48 * means.abs().median() + 1e-9)).to_numpy()[ends], 4.2)
 
 
-def _neighbours(calendar: Days, found: list[Recurrence]) -> list[Recurrence]:
-    """The periods next to each pattern, and the weekdays on which weekend holidays are taken."""
+def _next_to(calendar: Days, own: Recurrence) -> list[Recurrence]:
     step, word = (7, "week") if calendar.weekly else (1, "day")
-    near = [
-        Recurrence(f"the {word} {side}", _moved(each.days, lag), each.yearly, beside=each)
-        for each in found
+    return [
+        Recurrence(f"the {word} {side}", _moved(own.days, lag), own.yearly, beside=own)
         for side, lag in (("after", step), ("before", -step))
     ]
+
+
+def _neighbours(calendar: Days, found: list[Recurrence]) -> list[Recurrence]:
+    """The periods next to each pattern, and the weekdays on which weekend holidays are taken."""
+    near = [each for recurrence in found for each in _next_to(calendar, recurrence)]
     lows = [each.days for each in found if each.yearly and not each.up and not each.beside]
     if calendar.weekly or not lows:
         return near

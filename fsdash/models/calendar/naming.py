@@ -66,7 +66,11 @@ def named(calendar: Days, found: list[Recurrence], country: str) -> tuple[list[R
 
     def name_of(each: Recurrence) -> str:
         if each.beside is not None:
-            return f"{each.name} {name_of(each.beside)}"
+            steps, root = 1, each.beside
+            while root.beside is not None and root.name == each.name:
+                steps, root = steps + 1, root.beside
+            _, unit, side = each.name.split()
+            return f"{each.name if steps == 1 else f'{steps} {unit}s {side}'} {name_of(root)}"
         name = names.get(id(each.days), each.name)
         if calendar.weekly and re.search("Easter|Good Friday", name):
             name = "Easter"

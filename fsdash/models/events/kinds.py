@@ -75,7 +75,8 @@ class Patch(Kind):
         return Shape({0: 1.0, length: -1.0}, _LASTING)
 
     def allowed(self, length: int, frame: Frame) -> BoolArray:
-        return frame.present & (frame.before > 0) & frame.ends_inside(length)
+        following = 1 if length <= _SOON else 3  # to see that it has returned
+        return frame.present & (frame.before > 0) & frame.ends_inside(length, following)
 
     def least_size(self, length: int, wander: float) -> float:
         """Else it is two shifts, which may have nothing to do with each other."""

@@ -23,6 +23,7 @@ from fsdash.models.events.significance import on_one_degree
 from fsdash.models.structural import Parameters
 
 _BETTER = 1e-3  # the least gain in merit that is worth a change
+_NEARLY_SPANNED = 1e5  # a variance inflation factor
 _NEAR = 2  # edges this close may belong to one event
 _PER_COLUMN = 3.0  # what a further column must earn, between Akaike's 2 and Schwarz's log n
 
@@ -63,14 +64,17 @@ class Scan:
         self.problem, self._fit = problem, problem.held((), parameters)
         diagonal = self._fit.couplings[0] / self._fit.deviation**2
         self._rounding = SPANNED * float(diagonal.max())
-        self._scanners = scanners(self._fit, problem.frame, self._rounding)
         self._errors = self._fit.smoothing_errors
+        self._start(dict.fromkeys([*problem.imposed, *shocks]))
+
+    def _start(self, shocks: Iterable[Shock]) -> None:
+        self._scanners = scanners(self._fit, self.problem.frame, self._rounding)
         # Column j of the shocks' signatures X has slot j; a free slot is all zeros.
         self._slots: dict[Shock, list[int]] = {}
-        self._products = np.zeros((0, len(problem.data)))  # (MX)'
+        self._products = np.zeros((0, len(self._errors)))  # (MX)'
         self._scores = np.zeros(0)  # X'My
         self._inverse = np.zeros((0, 0))  # of X'MX
-        for shock in dict.fromkeys([*problem.imposed, *shocks]):
+        for shock in shocks:
             self.add(shock)
 
     @property
@@ -116,8 +120,14 @@ class Scan:
         return True
 
     def remove(self, shock: Shock) -> None:
-        slots = self._slots.pop(shock)
+        if not (slots := self._slots.pop(shock, None)):  # a new start found it spanned
+            return
         weights = self._inverse[:, slots]
+        # Taking out a shock that the others nearly span would leave more rounding than inverse.
+        own = (self._products[slots] @ self.problem.signature(shock)).diagonal()
+        if not 0 < (own * weights[slots].diagonal()).max() < _NEARLY_SPANNED:
+            self._start(list(self._slots))
+            return
         self._update(weights, weights[slots], -1.0)
         self._inverse[slots] = self._inverse[:, slots] = 0
         self._products[slots] = self._scores[slots] = 0
@@ -160,7 +170,7 @@ class Scan:
 
     def revise(self, least_merit: float) -> None:
         """Give each shock, then each pair of neighbours, the kinds and dates that fit best."""
-        for shock in self._free():
+        for shock in filter(self._has, self._free()):
             merit = self.merit(shock)
             self.remove(shock)
             better = (
@@ -186,6 +196,9 @@ class Scan:
                 self.remove(shock)
             for shock in [shock for shock in shocks if shock not in self._slots]:
                 self.add(shock)
+
+    def _has(self, shock: Shock) -> bool:
+        return shock in self._slots
 
     def _free(self) -> list[Shock]:
         return [shock for shock in self.shocks if shock not in self.problem.imposed]
@@ -226,7 +239,7 @@ class Scan:
         explained = self._inverse @ cross
         left = own - cross.T @ explained
         least = left[0, 0] if len(left) == 1 else np.linalg.eigvalsh(left)[0]
-        spanned = least <= self._rounding + SPANNED * own.max()
+        spanned = least <= self._rounding + own.max() / _NEARLY_SPANNED
         return None if spanned else (columns, products, explained, left)
 
     def _total(self, least_merit: float) -> float:

@@ -183,7 +183,8 @@ class _Tests:
                 return shocks, self.problem.fit(shocks, trials[0].fit.parameters)
             for trial in trials[::-1]:
                 is_near = abs(trial.shock.start - member.shock.start) <= member.shock.length
-                if trial.shock.is_bounded and member.shock.is_bounded:  # the same story in any case
+                is_turn = trial.shock.kind is member.shock.kind is SLOPE_CHANGE
+                if is_turn or (trial.shock.is_bounded and member.shock.is_bounded):  # one story
                     continue
                 if is_near and trial.if_normal < _AS_LIKELY * member.if_normal:
                     self.rivals[member.shock] = trial

@@ -23,6 +23,7 @@ from fsdash.models.structural import Fit, Weights, fit
 _CLEAR = 4.4  # the t from which a shock is taken out before the noise is looked at
 _SURE = 14.0  # in deviance
 _CRASH = 20.0  # robust standard deviations of the whole series' moves
+_CROWD, _FAR = 0.04, 6.0  # the share of the units that lie so far out
 _MANY = 3
 _AROUND = 25  # units, whose 70% quantile is about a standard deviation
 _FEWEST_FOR_TAILS = 150
@@ -55,6 +56,10 @@ def estimated_noise(
     z = _standardised(problem, shocks, fitted)
     if np.isfinite(z).sum() < FEWEST_ERRORS or fitted.exact:
         return Noise.steady(count, "There are too few errors to tell their spread.")
+    if asked is None and not problem.is_long and _has_crowd(problem, likely):
+        return Noise.steady(
+            count, "The large errors lie on one side: they are outliers, not noise."
+        )
     names = SPREADS if asked is None else tuple(name for name in SPREADS if name in asked)
     steady, *others = explanations(z, positions, names)
     supported = [each for each in others if asked or each.score < steady.score]
@@ -132,6 +137,13 @@ def _standardised(problem: Problem, shocks: list[Shock], fitted: Fit) -> FloatAr
     z = fitted.innovations().standardised
     stretches = [shock for shock in shocks if shock.length > 1 or shock in problem.imposed]
     return np.where(problem.design(stretches).used, z, np.nan)
+
+
+def _has_crowd(problem: Problem, likely: Selection) -> bool:
+    """Whether many lone units lie far out on one side. Noise would have them on both."""
+    sizes = shock_sizes(problem, likely.fit, likely.shocks)
+    far = np.array([s.t for s in sizes if s.shock.kind is ADDITIVE and abs(s.t) > _FAR])
+    return len(far) > max(_CROWD * problem.observations, 4) and abs(np.sign(far).mean()) > 0.75
 
 
 def _weights(fitted: Fit, spread: Spread) -> Weights:
