@@ -17,7 +17,8 @@ def test_a_brush_on_the_trajectories_lights_the_lockdown_everywhere(dashboard, r
     with page.reanalysing():
         page.set_field("column", "ES")
     assert "Apr 2020" in page.verdict
-    page.brush("trajectories", (0.5, 0.85), (0.95, 0.995))
+    # The lowest line late in the search. Earlier, the deep Augusts of the 1990s are as low.
+    page.brush("trajectories", (0.8, 0.85), (0.95, 0.995))
 
     assert page.selection == [april]
     assert [name for name in PLOTS if not page.highlighted(name)] == []
