@@ -16,6 +16,7 @@ import pytest
 from fsdash.resources import SAMPLE_DATA
 from tests.dashboard import PATIENCE
 from tests.hosting.visitors import Visitor
+from tests.jobs.many import falling_together
 from tests.processes import send, until, workers_of
 from tests.serving import Server
 
@@ -58,12 +59,16 @@ def share(dashboard):
     return link, dashboard.page.locator(".uploads li > span").all_inner_texts()
 
 
-def test_a_link_opens_in_a_second_browser_after_a_restart(host, guest):
+def test_links_open_in_a_second_browser_after_a_restart(host, guest, tmp_path):
     ann = guest()
     addresses = []
     ann.page.on("request", lambda request: addresses.append(request.url))
     assert "after 7 days" in ann.visit().page.locator("#welcome").inner_text()
-    ann.upload(SAMPLE_DATA / "nile.csv").select([1, 2, 3]).press("Keep")
+    falling_together().to_csv(tmp_path / "plants.csv")
+    ann.press("Screen many").page.set_input_files("#screening-files", tmp_path / "plants.csv")
+    ann.page.locator(".heat button").click(timeout=PATIENCE)
+    screening, _ = share(ann)
+    ann.visit().upload(SAMPLE_DATA / "nile.csv").select([1, 2, 3]).press("Keep")
     ann.brush("series", (0.3, 0.02), (0.5, 0.98))
     state = "[fsdash.selection.get(), fsdash.groups.all, fsdash.page.shown.options]"
     link, _ = share(ann)
@@ -76,6 +81,10 @@ def test_a_link_opens_in_a_second_browser_after_a_restart(host, guest):
     bob = guest().visit(link.removeprefix(host.url)).settle()
     assert bob.page.evaluate(state) == ann.page.evaluate(state)
     assert bob.verdict == ann.verdict and bob.highlighted("trajectories") > 0
+    listed = bob.visit(screening.removeprefix(host.url)).page.locator("#screening tbody th")
+    listed.first.wait_for(timeout=PATIENCE)
+    assert sorted(listed.all_inner_texts()) == [f"fell {k}" for k in range(6)]
+    assert bob.page.get_by_text("Selected: 6 series, Apr 2020 to May 2020").is_visible()
 
 
 def test_two_visitors_do_not_see_each_others_data(guest):

@@ -1,7 +1,6 @@
 from tests import simulate
 from tests.dashboard import PATIENCE
 from tests.jobs.many import falling_together, many_series, trade
-from tests.serving import Server
 
 
 def reported(page, verdict):
@@ -60,51 +59,44 @@ def heat_place(visitor, month, line):
     return box["x"] + left + (month + 0.5) / 144 * (box["width"] - left), box["y"] + 16 * line + 16
 
 
-def test_brush_the_heat_map_and_open_its_link_after_a_restart(new_visitor, tmp_path):
+def test_brush_the_heat_map_in_the_page_and_in_a_report(dashboard, new_visitor, tmp_path):
     falling_together().to_csv(tmp_path / "plants.csv")
-    with Server(tmp_path / "home", FSDASH_WORKERS="1") as host:
-        ann = new_visitor(host.url).visit().upload(tmp_path / "plants.csv")
-        offer = ann.page.locator(".screen-offer")
-        assert offer.inner_text().startswith("This file has 8 series")
-        assert offer.bounding_box()["y"] < ann.page.locator("#verdict").bounding_box()["y"]
-        ann.press("Screen all 8")
-        reported(ann.page, "Apr 2020 to May 2020: 6 of 8 series fell together.")
-        everyone = listed(ann.frame())
-        ann.page.mouse.move(*heat_place(ann, 50, everyone.index("own")))
-        assert ann.page.locator(".heat output").inner_text().startswith("own, Mar 2016: ")
-        assert ann.page.locator(".heat output").inner_text().endswith("deviations above")
+    ann = dashboard.visit().upload(tmp_path / "plants.csv")
+    offer = ann.page.locator(".screen-offer")
+    assert offer.inner_text().startswith("This file has 8 series")
+    assert offer.bounding_box()["y"] < ann.page.locator("#verdict").bounding_box()["y"]
+    ann.press("Screen all 8")
+    reported(ann.page, "Apr 2020 to May 2020: 6 of 8 series fell together.")
+    everyone = listed(ann.frame())
+    ann.page.mouse.move(*heat_place(ann, 50, everyone.index("own")))
+    assert ann.page.locator(".heat output").inner_text().startswith("own, Mar 2016: ")
+    assert ann.page.locator(".heat output").inner_text().endswith("deviations above")
 
-        ann.page.get_by_label("Only those that go their own way").check()
-        assert listed(ann) == ["own", "steady"]
-        ann.page.get_by_label("Only those that go their own way").uncheck()
-        assert len(listed(ann.press("Apr 2020 to May 2020: 6 series"))) == 6
-        assert listed(ann.keys("Escape")) == everyone
+    ann.page.get_by_label("Only those that go their own way").check()
+    assert listed(ann) == ["own", "steady"]
+    ann.page.get_by_label("Only those that go their own way").uncheck()
+    assert len(listed(ann.press("Apr 2020 to May 2020: 6 series"))) == 6
+    assert listed(ann.keys("Escape")) == everyone
 
-        ann.drag(heat_place(ann, 103, 4), heat_place(ann, 96, 2))
-        assert listed(ann) == everyone[2:5]
-        assert ann.page.get_by_text("Selected: 3 series, Jan 2020 to Aug 2020").is_visible()
-        assert ann.press("Theme").violations() == []
-        with ann.page.expect_download() as download:
-            ann.press("Download report")
-        download.value.save_as(tmp_path / "report.html")
-        link = ann.press("Share").page.locator("#share-link").input_value()
+    ann.drag(heat_place(ann, 103, 4), heat_place(ann, 96, 2))
+    assert listed(ann) == everyone[2:5]
+    assert ann.page.get_by_text("Selected: 3 series, Jan 2020 to Aug 2020").is_visible()
+    assert ann.press("Theme").violations() == []
+    with ann.page.expect_download() as download:
+        ann.press("Download report")
+    download.value.save_as(tmp_path / "report.html")
 
-        host.stop()
-        offline = new_visitor((tmp_path / "report.html").as_uri(), offline=True)
-        offline.page.goto(offline.url)
-        assert listed(offline.frame()) == everyone[2:5]
-        assert listed(offline.click(heat_place(offline, 50, 0))) == everyone[:1]
-        assert offline.page.get_by_text("6 of 8 series fell together").is_visible()
+    offline = new_visitor((tmp_path / "report.html").as_uri(), offline=True)
+    offline.page.goto(offline.url)
+    assert listed(offline.frame()) == everyone[2:5]
+    assert listed(offline.click(heat_place(offline, 50, 0))) == everyone[:1]
+    assert offline.page.get_by_text("6 of 8 series fell together").is_visible()
 
-        host.start()
-        bob = new_visitor(host.url).visit(link.removeprefix(host.url))
-        reported(bob.page, "6 of 8 series fell together")
-        assert listed(bob) == everyone[2:5]
-        with bob.reanalysing():
-            bob.press(everyone[3])
-        assert bob.selection == list(range(97, 105))
-        assert bob.page.locator(".subject").inner_text() == everyone[3]
-        assert listed(bob.press("Back to the screening")) == everyone[2:5]
+    with ann.reanalysing():
+        ann.press(everyone[3])
+    assert ann.selection == list(range(97, 105))
+    assert ann.page.locator(".subject").inner_text() == everyone[3]
+    assert listed(ann.press("Back to the screening")) == everyone[2:5]
 
 
 def test_screen_regressions_and_open_one(dashboard, tmp_path):
