@@ -140,3 +140,14 @@ def test_forecasts_are_those_of_statsmodels(case):
     theirs = exact_diffuse(model, parameters, data.within(np.arange(90) < 80))
     assert_allclose(mean, theirs.forecasts[0, 80:], **TIGHT)
     assert_allclose(variance, theirs.forecasts_error_cov[0, 0, 80:], **TIGHT)
+
+
+@pytest.mark.parametrize("name", ["damped slope", "twelve parameters"])
+def test_rounding_does_not_grow_over_a_long_series(name):
+    model = MODELS[name]
+    parameters = some_parameters(model) | {"level variance": 0.0, "slope variance": 1e-9}
+    if "cycle period" in parameters:
+        parameters |= {"cycle period": 6.0, "autoregressive coefficient": -0.5}
+    data = Observations.of(simulate(model, np.random.default_rng(0), 4000, parameters))
+    theirs = exact_diffuse(model, parameters, data).llf
+    assert evaluate(model, parameters, data).loglik == pytest.approx(theirs, abs=1e-3)

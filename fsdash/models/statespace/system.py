@@ -142,6 +142,9 @@ def premultiply(transition: Transition, matrix: FloatArray, scratch: FloatArray)
 def sandwich(transition: Transition, matrix: FloatArray, scratch: FloatArray) -> None:
     """[P A] = T [P T' A], for a symmetric P, whose rows then serve as its columns."""
     change, places, identity = transition
+    for i in range(len(change)):  # else any asymmetry from rounding would grow at each step
+        for j in range(i):
+            matrix[i, j] = matrix[j, i]
     assign(scratch[: len(change)], 1.0, matrix)
     for entry in range(len(places)):
         i, j = places[entry, 0], places[entry, 1]
