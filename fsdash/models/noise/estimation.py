@@ -67,10 +67,10 @@ def estimated_noise(
     noise = Noise.steady(count, "No season or stretch of time is clearly noisier than the rest.")
     if spread.name == "drifting" and 0 < steady.score - spread.score < _SURE:
         spread = _halfway(steady, spread)
+        spread = spread._replace(detail=f"{spread.detail}, but weak evidence counts only in part")
     if spread is not steady:
-        gain = (
-            f" (it gains {steady.score - spread.score:,.0f} in deviance)" if asked is None else ""
-        )
+        gained = steady.score - spread.score
+        gain = f" (it gains {gained:,.0f} in deviance)" if asked is None and gained >= 1 else ""
         noise = Noise(
             (spread.name,),
             _weights(fitted, spread),
