@@ -32,6 +32,7 @@ def test_the_spring_of_2020_is_one_event(real, country):
 def test_spain_leads_with_its_collapse_which_the_search_sees(real):
     result = run(fsdash.read(real / "manufacturing_europe.csv"), column="ES")
     assert result.events[0].kind == "episode" and result.verdict[0].startswith("From Mar 2020")
+    assert result.labels[result.events[1].start - 1].endswith("2008")
     assert result.search.signal is not None
     assert set(result.search.entry_order[-3:]) <= set(result.events[0].units)
     after = run(fsdash.read(real / "manufacturing_europe.csv"), column="ES", after_events=True)

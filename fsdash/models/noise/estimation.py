@@ -24,6 +24,7 @@ _CLEAR = 4.4  # the t from which a shock is taken out before the noise is looked
 _SURE = 14.0  # in deviance
 _CRASH = 20.0  # robust standard deviations of the whole series' moves
 _CROWD, _FAR = 0.04, 6.0  # the share of the units that lie so far out
+_LASTING = 6.5  # noise seldom moves the level so far for good, and a crisis is itself noisy
 _MANY = 3
 _AROUND = 25  # units, whose 70% quantile is about a standard deviation
 _FEWEST_FOR_TAILS = 150
@@ -125,6 +126,7 @@ def _without_weak_shocks(problem: Problem, likely: Selection) -> tuple[list[Shoc
         size.shock
         for size in shock_sizes(problem, likely.fit, likely.shocks)
         if abs(size.t) > _CLEAR * around[size.shock.start]
+        or (abs(size.t) > _LASTING and size.shock.kind.part == "level")
         or size.shock.kind is ADDITIVE
         or size.shock in problem.imposed
     ]
