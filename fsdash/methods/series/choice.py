@@ -25,6 +25,7 @@ from fsdash.models.events.significance import tail_probability
 from fsdash.models.events.sizes import shock_sizes
 from fsdash.models.structural import Autoregression, Component, Cycle, Fit, Model, Parameters
 
+# The thresholds were set by trial. benchmarks/false_alarms.py measures what they achieve.
 _PILOT_LEVEL = 0.05
 _COMPONENT_LEVEL = 0.05
 _CALENDAR_LEVEL = 0.01

@@ -11,6 +11,7 @@ from fsdash.codec import Tree
 from fsdash.models.noise import Noise
 from fsdash.models.structural import Fit
 
+# The thresholds were set by trial. benchmarks/false_alarms.py measures what they achieve.
 FEWEST_ERRORS = 10
 _LEVEL = 0.05
 _BADLY = 1e-4  # the p-value from which the verdict speaks of a check, if its size matters too

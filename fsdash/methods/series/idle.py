@@ -15,6 +15,7 @@ from fsdash.models.events.kind import Shock
 from fsdash.models.events.kinds import FLAT, LEVEL_SHIFT, temporary
 from fsdash.wording import runs
 
+# The thresholds were set by trial. benchmarks/kinds.py measures what they achieve.
 _CHANCE = 1e-3  # of a run as long, in a series like the rest of this one
 _CYCLES = 4  # to either side, that say whether a time is closed
 _NEARLY_ALWAYS = 0.88

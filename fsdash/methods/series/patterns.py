@@ -15,6 +15,7 @@ from fsdash.models.calendar.learning import Recurrence, closed_days, learn
 from fsdash.models.calendar.profile import seasonal_profile
 from fsdash.models.structural.fitted import Errors
 
+# The thresholds were set by trial. benchmarks/calendar.py measures what they achieve.
 _LEAST_VARIATION = 0.12  # of a pattern's effect from year to year, as a share of it
 _SHARE = 0.15  # of the chance of a false alarm, for a day unlike its other years
 _MANY_ZEROS = 0.15

@@ -30,6 +30,7 @@ from fsdash.models.structural import (
 )
 from fsdash.wording import counted
 
+# The thresholds were set by trial. benchmarks/kinds.py measures what they achieve.
 _SPARE_FOR_CALENDAR = 16  # observations beyond the least, before its eight effects are tried
 _LEAST_FOR_MORE = 50  # observations, before a cycle, an autoregression or a damped slope is tried
 _LONGEST_IN_FILTER = 60  # a longer season is a profile or a block of regressors

@@ -14,6 +14,7 @@ from fsdash.methods.series.timeline import LONGEST_HORIZON, Timeline
 from fsdash.models.calendar import feasts, months
 from fsdash.models.structural import Fit, Season
 
+# The thresholds were set by trial. benchmarks/kinds.py measures what they achieve.
 _LEAP_DAYS_TO_TEST = 3  # with fewer, an outlier in one of them would pass for their effect
 _FEW_DAYS = 21
 _FEAST_T, _WITHOUT_STRONGEST_T = 4.5, 3.0

@@ -14,6 +14,7 @@ from fsdash.methods.series.timeline import Timeline
 from fsdash.models.structural import Model
 from fsdash.wording import amount, counted, name_units
 
+# The thresholds were set by trial. benchmarks/kinds.py measures what they achieve.
 SHORTEST = Model.basic(slope=False).minimum_length()
 _RANGE = (1e-120, 1e120)  # whose squares, and sums of them, a float still holds
 _STRAY_ZEROS = 0.04  # the share of zeros up to which they are events, and logs are possible

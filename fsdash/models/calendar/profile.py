@@ -13,6 +13,7 @@ from scipy.ndimage import uniform_filter1d
 
 from fsdash.arrays import BoolArray, FloatArray, IntArray
 
+# The thresholds were set by trial. benchmarks/calendar.py measures what they achieve.
 _NEAR_CYCLES = 8  # to either side, for a shape that changes over the year
 _SIMPLER = 1.01  # a simpler profile is kept unless the errors shrink by this factor
 _HUBER = 2.5

@@ -21,6 +21,7 @@ from fsdash.progress import Progress, silent
 from fsdash.search.path import SearchPath
 from fsdash.wording import runs
 
+# The thresholds were set by trial. benchmarks/real_series.py measures what they achieve.
 NOMINATION_LEVEL = 0.5
 MEDIAN_OF_NORMAL = 0.6745  # of its absolute value
 _SUSPECT = 3.0

@@ -11,6 +11,7 @@ from fsdash.models.events.problem import Problem
 from fsdash.models.events.selection import Selection
 from fsdash.models.events.sizes import Size, shock_sizes
 
+# The thresholds were set by trial. benchmarks/real_series.py measures what they achieve.
 _VISIBLE = 1.5  # in prediction errors: a fading change lasts for as long as it is above this
 _OVERSHOOT = 0.3  # of a lasting change: a path that strays less beyond it is a ramp
 _LASTS = 3.0  # the t at which what is left after an episode is a level shift

@@ -12,6 +12,7 @@ from fsdash.arrays import BoolArray, FloatArray, IntArray
 from fsdash.models.structural import Model, Season
 from fsdash.models.structural.components import LONGEST_FULL_PERIOD
 
+# The thresholds were set by trial. benchmarks/real_series.py measures what they achieve.
 _RARER_BETWEEN = (5, 16)  # the lengths over which an event gets rarer, as their square
 
 

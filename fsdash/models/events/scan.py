@@ -22,6 +22,7 @@ from fsdash.models.events.scanners import SPANNED, scanners
 from fsdash.models.events.significance import on_one_degree
 from fsdash.models.structural import Parameters
 
+# The thresholds were set by trial. benchmarks/real_series.py measures what they achieve.
 _BETTER = 1e-3  # the least gain in merit that is worth a change
 _NEARLY_SPANNED = 1e5  # a variance inflation factor
 _NEAR = 2  # edges this close may belong to one event

@@ -21,6 +21,7 @@ from fsdash.models.events.significance import tail_probability, wald_statistic
 from fsdash.models.events.sizes import shock_sizes
 from fsdash.models.structural import Fit
 
+# The thresholds were set by trial. benchmarks/real_series.py measures what they achieve.
 MOST_COLUMNS = 150
 AFFORDABLE = 12  # among more shocks no single one moves the variances, and a refit for each is slow
 ROUNDS = 3

@@ -21,6 +21,7 @@ from fsdash.models.events.selection import (
 )
 from fsdash.models.structural import Fit
 
+# The thresholds were set by trial. benchmarks/calendar.py measures what they achieve.
 _WINDOW, _MARGIN = 2500, 200
 _ROUNDS = 3
 _STEADY = 0.02  # a smaller change of the prediction error's spread calls for no further round

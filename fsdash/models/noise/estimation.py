@@ -20,6 +20,7 @@ from fsdash.models.noise.families import family_noise
 from fsdash.models.noise.spread import FEWEST_ERRORS, SPREADS, Spread, explanations, heavy_tails
 from fsdash.models.structural import Fit, Weights, fit
 
+# The thresholds were set by trial. benchmarks/noise.py measures what they achieve.
 _CLEAR = 4.4  # the t from which a shock is taken out before the noise is looked at
 _SURE = 14.0  # in deviance
 _CRASH = 20.0  # robust standard deviations of the whole series' moves

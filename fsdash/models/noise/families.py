@@ -16,6 +16,7 @@ from fsdash.models.events.significance import Tails
 from fsdash.models.noise import Noise
 from fsdash.models.structural import Weights
 
+# The thresholds were set by trial. benchmarks/noise.py measures what they achieve.
 FAMILIES = ("counts", "skewed", "rounded")
 
 _SMALL_COUNT = 25  # from this mean on, counts are as good as continuous
