@@ -27,7 +27,7 @@ _CRASH = 20.0  # robust standard deviations of the whole series' moves
 _CROWD, _FAR = 0.04, 6.0  # the share of the units that lie so far out
 _LASTING = 6.5  # noise seldom moves the level so far for good, and a crisis is itself noisy
 _MANY = 3
-_AROUND = 25  # units, whose 70% quantile is about a standard deviation
+_AROUND = 12  # units to either side, whose 70% quantile is about a standard deviation
 _FEWEST_FOR_TAILS = 150
 _LEAST_IRREGULAR = 0.3  # of a prediction error's variance
 _FINDINGS = {
@@ -121,12 +121,18 @@ def _without_weak_shocks(problem: Problem, likely: Selection) -> tuple[list[Shoc
     lone = [s for s in likely.shocks if s.kind is ADDITIVE or s in problem.imposed]
     if len(likely.shocks) - len(lone) >= _MANY:  # together they may absorb all that is noisy
         errors = problem.fit(lone, None, thorough=False).innovations().error / likely.fit.pesd
-    sizes = pd.Series(np.abs(errors))
-    around = sizes.rolling(_AROUND, center=True, min_periods=1).quantile(0.7).fillna(1).clip(1)
+
+    def around(shock: Shock) -> float:
+        own = np.r_[
+            errors[max(shock.start - _AROUND, 0) : shock.start], errors[shock.stop :][:_AROUND]
+        ]
+        known = np.abs(own[np.isfinite(own)])
+        return max(float(np.quantile(known, 0.7)), 1.0) if len(known) else 1.0
+
     kept = [
         size.shock
         for size in shock_sizes(problem, likely.fit, likely.shocks)
-        if abs(size.t) > _CLEAR * around[size.shock.start]
+        if abs(size.t) > _CLEAR * around(size.shock)
         or (abs(size.t) > _LASTING and size.shock.kind.part == "level")
         or size.shock.kind is ADDITIVE
         or size.shock in problem.imposed

@@ -162,6 +162,9 @@ def _change(errors: Errors, clipped: FloatArray) -> Iterator[Spread]:
         return
     counts = np.array([before[starts], total - before[starts]])
     for _ in range(2):  # the second time, each side is clipped by its own spread
+        # An outlier shortly before the change must not be taken for its start.
+        clipped = clipped.copy()
+        clipped[np.argsort(errors.squares)[-2:]] = clipped.mean()
         sums = np.cumsum(clipped)[starts - 1]
         pair = np.array([sums, clipped.sum() - sums]) / counts + 1e-9
         profile = (counts * np.log(pair)).sum(axis=0)
