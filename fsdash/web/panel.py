@@ -62,7 +62,8 @@ class Scene:
     @property
     def time_axis(self) -> Tree:
         """The axis of `x`, over the series' own span in every plot. All such axes zoom together."""
-        x, present = self.x, np.flatnonzero(np.isfinite(self.result.extras.get("observed", ())))
+        x, curves = self.x, self.result.curves
+        present = np.flatnonzero(np.isfinite(curves.observed if curves else ()))
         if len(present) > 1:
             x = x[present[0] : present[-1] + 1]
         room = max(x[1] - x[0], (x[-1] - x[0]) / 100) * 0.75

@@ -14,7 +14,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from fsdash.models.events.kind import Shock
-from fsdash.models.events.kinds import ADDITIVE, SLOPE_CHANGE
+from fsdash.models.events.kinds import ADDITIVE, LEVEL_SHIFT, SLOPE_CHANGE
 from fsdash.models.events.problem import Problem
 from fsdash.models.events.scan import Candidate, Scan
 from fsdash.models.events.significance import tail_probability, wald_statistic
@@ -72,7 +72,8 @@ def improve(scan: Scan, least: float, unless: Sequence[Shock] | None = None) -> 
     free = [shock for shock in scan.shocks if shock not in scan.problem.imposed]
     if len(free) <= AFFORDABLE and sum(map(scan.problem.width, free)) > 1:
         scan.reconsider(free, least)
-    if scan.shocks != unless:
+    # Whether two shifts are the ends of a patch depends on the variances, which may have moved.
+    if scan.shocks != unless or sum(shock.kind is LEVEL_SHIFT for shock in free) > 1:
         scan.revise(least)
         scan.prune(least)
 
