@@ -84,16 +84,18 @@ def test_saving_again_changes_nothing(name):
         check(read(content, column=column).to_dict(), name)
 
 
-def check_clean(path):
+def check_clean(path, absent=0):
     data, plain = read(path), pd.read_csv(path)
-    dated = plain.columns[0] in ("month", "quarter", "year")
-    assert (data.dates is not None, data.notes) == (dated, ())
-    pd.testing.assert_frame_equal(data.frame, plain.iloc[:, int(dated) :].astype(float), rtol=1e-15)
+    dated = plain.columns[0] in ("hour", "date", "month", "quarter", "year")
+    notes = (f"{absent} periods with no entry in the file count as missing.",) if absent else ()
+    assert (data.dates is not None, data.notes, len(data)) == (dated, notes, len(plain) + absent)
+    frame = data.frame.dropna().reset_index(drop=True) if absent else data.frame
+    pd.testing.assert_frame_equal(frame, plain.iloc[:, int(dated) :].astype(float), rtol=1e-15)
 
 
 def test_the_samples_need_no_option():
     for path in (HERE.parents[1] / "sample_data").glob("*.csv"):
-        check_clean(path)
+        check_clean(path, absent=16 if path.stem == "bike_rentals" else 0)
 
 
 def test_the_reference_data_need_no_option(reference):
