@@ -21,7 +21,7 @@ _OWN_EVENTS = 4  # the strongest have a term each, and the rest share one
 _MOST_EVENTS = 24
 _LONGEST_LAG = 60
 _EFFORT = 1 / 4  # it sits on the first tab, and must not keep anyone waiting
-_MOST_UNITS = 600  # of a longer series, the latest are compared
+_MOST_UNITS = 400  # of a longer series, the latest are compared
 
 
 def candlestick(data: Dataset, result: Result, progress: Progress) -> Tree:

@@ -23,6 +23,7 @@ _WINDOWS = (1.0, 0.25)  # in days
 _SHARE = 0.1  # of the chance of a false alarm, for each window and each of its two tests
 _ORDINARY = 1.5  # the mean departure, in typical ones, that a stretch must keep above
 _MANY_TIES = 0.2
+_AT_THE_END = 0.7
 _VALLEY = 0.45
 _SHORTEST = 4  # units; what is briefer is left to the scan
 
@@ -50,10 +51,12 @@ def unusual_days(y: FloatArray, per_day: int, level: float) -> list[Disturbance]
     if not (spread > 0).all():
         return []
     z = (errors / spread).to_numpy()
-    chance = np.ones(len(y))
+    # Near either end the median looks one way only, and so lags a level that wanders.
+    to_end = np.minimum(np.arange(len(y)), np.arange(len(y))[::-1]) / (_LEVEL_DAYS * per_day / 2)
+    chance, doubt = np.ones(len(y)), 1 + _AT_THE_END * np.maximum(1 - to_end, 0)
     for window in _WINDOWS:
         if (width := round(window * per_day)) >= _SHORTEST:
-            chance = np.fmin(chance, _false_alarms(z, width))
+            chance = np.fmin(chance, _false_alarms(z, width, doubt))
     excess = np.nan_to_num(np.abs(z) - _ORDINARY, nan=-0.01)
     found, memory = [], _memory(z)
     stretches = _joined(
@@ -81,7 +84,7 @@ def unusual_days(y: FloatArray, per_day: int, level: float) -> list[Disturbance]
     return found
 
 
-def _false_alarms(z: FloatArray, width: int) -> FloatArray:
+def _false_alarms(z: FloatArray, width: int, doubt: FloatArray) -> FloatArray:
     """Of the window around each unit: by its mean departure, and by the log of their mean size.
 
     Either is about normal over the windows.
@@ -93,7 +96,7 @@ def _false_alarms(z: FloatArray, width: int) -> FloatArray:
     )
     strengths = np.fmax(np.abs(_robust_z(means)), _robust_z(np.log(sizes + 1e-9)))
     windows = means.count() / width
-    return stdtr(max(windows, 3), -strengths) * 4 * windows / _SHARE
+    return stdtr(max(windows, 3), -strengths / doubt) * 4 * windows / _SHARE
 
 
 def _robust_z(values: pd.Series) -> FloatArray:
