@@ -8,9 +8,10 @@ from statsmodels.tsa.statespace.structural import UnobservedComponents
 
 from benchmarks.report import Table, cpu_seconds, main, peak_megabytes
 from fsdash.arrays import BoolArray, FloatArray
+from fsdash.models.events.detection import search
 from fsdash.models.structural import Model
 from tests.simulate import structural
-from tests.structural.searching import forward_search
+from tests.structural.searching import forward_search, piloted
 
 MONTHLY = Model.basic(12)
 LONG_SEARCH = """
@@ -46,11 +47,14 @@ def measure(quick: bool = False) -> list[Table]:
     subsets = forward_search(MONTHLY, y).subsets()
     # The machine's speed drifts, so our searches run between statsmodels' steps, every so many.
     every, refits, start = {144: 2, 192: 1, 1920: 16, longest: 80}, [], None
+    problem, likely = piloted(MONTHLY, y)
+    alone = []
     searches: dict[int, list[float]] = {length: [] for length in every}
     for step, inside in enumerate(subsets[-10:] if quick else subsets):
         began = time.process_time()
         start = refit(y, inside, start)
         refits.append(time.process_time() - began)
+        alone.append(cpu_seconds(lambda: search(problem, likely, as_printed=False), repeats=1))
         for length in (length for length in every if step % every[length] == 0):
             searches[length].append(search_seconds(length, rng))
     theirs = np.mean(refits) * len(subsets)
@@ -60,14 +64,20 @@ def measure(quick: bool = False) -> list[Table]:
         ["T = 144", f"{1000 * ours[144]:.0f} ms", ""],
         ["T = 192", f"{1000 * ours[192]:.0f} ms", ""],
         ["T = 192, statsmodels", f"{theirs:.1f} s", f"{theirs / ours[192]:.0f} times as long"],
+        [
+            "T = 192, without the pilot",
+            f"{1000 * np.mean(alone):.0f} ms",
+            f"statsmodels takes {theirs / np.mean(alone):.0f} times as long",
+        ],
         ["T = 1,920", f"{ours[1920]:.2f} s", f"{ours[1920] / ours[192]:.0f} times T = 192"],
         [f"T = {longest:,}", f"{ours[longest]:.1f} s", f"{memory:.0f} MB for the whole process"],
     ]
     method = (
-        "Mean CPU time on one core of a whole search, with its start and envelopes, in the monthly "
+        "Mean CPU time on one core of a whole search, with its envelopes, in the monthly "
         "benchmark model of Marczak and Proietti. statsmodels' `UnobservedComponents` refits the "
         "same subsets, each from the estimate before, and is not charged for a start. The "
-        "programs take turns."
+        "programs take turns. The pilot is the robust fit and scan that starts the search, and "
+        "that an analysis needs in any case."
     )
     return [Table("Speed of the search for series", method, ["search", "time", "note"], rows)]
 
