@@ -21,7 +21,8 @@ _OWN_EVENTS = 4  # the strongest have a term each, and the rest share one
 _MOST_EVENTS = 24
 _LONGEST_LAG = 60
 _EFFORT = 1 / 4  # it sits on the first tab, and must not keep anyone waiting
-_MOST_UNITS = 400  # of a longer series, the latest are compared
+_LONG_EFFORT = 1 / 10
+_MOST_UNITS = 600  # of a longer series, the latest are compared
 
 
 def candlestick(data: Dataset, result: Result, progress: Progress) -> Tree:
@@ -68,7 +69,7 @@ def candlestick(data: Dataset, result: Result, progress: Progress) -> Tree:
         seed=options["seed"],
         notes=notes + more,
         progress=progress,
-        effort=_EFFORT,
+        effort=_EFFORT if len(present) <= _MOST_UNITS else _LONG_EFFORT,
     )
     suggested = view["models"][view["suggested"]]["terms"]
     omitted = [term.name for term in groups["events"] if term.name in tried - set(suggested)]
