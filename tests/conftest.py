@@ -19,6 +19,15 @@ def reference():
     return Path(folder)
 
 
+@pytest.fixture(scope="session")
+def real(reference):
+    """The folder of real series beside it."""
+    folder = reference.parent / "trials" / "real"
+    if not folder.exists():
+        pytest.skip("the real series are not at hand")
+    return folder
+
+
 @pytest.fixture(scope="session", autouse=True)
 def private_home(tmp_path_factory):
     """Keep tests out of the user's own data folder."""

@@ -1,15 +1,12 @@
 """An analyst's own file, from the upload to one date lit in every panel."""
 
 import pandas as pd
-import pytest
 
 PLOTS = ("series", "step_residuals", "trajectories", "entry", "residuals", "parameters")
 
 
-def test_a_brush_on_the_trajectories_lights_the_lockdown_everywhere(dashboard, reference):
-    path = reference.parent / "trials" / "real" / "manufacturing_europe.csv"
-    if not path.exists():
-        pytest.skip(f"{path.name} is absent")
+def test_a_brush_on_the_trajectories_lights_the_lockdown_everywhere(dashboard, real):
+    path = real / "manufacturing_europe.csv"
     spain = pd.read_csv(path, index_col="date")["ES"]
     april = spain.index.get_loc("2020-04-01") + 1
 

@@ -14,14 +14,6 @@ from fsdash.resources import SAMPLE_DATA
 from tests.series.cases import found, run, sample
 
 
-@pytest.fixture
-def real(reference):
-    folder = reference.parent / "trials" / "real"
-    if not folder.exists():
-        pytest.skip("the real series are not at hand")
-    return folder
-
-
 @pytest.mark.parametrize("country", ["ES", "FR", "SK", "BE", "AT"])
 def test_the_spring_of_2020_is_one_event(real, country):
     result = run(fsdash.read(real / "manufacturing_europe.csv"), column=country)

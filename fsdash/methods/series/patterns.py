@@ -13,6 +13,7 @@ from fsdash.methods.series.sample import SHORTEST, Sample
 from fsdash.models.calendar import naming
 from fsdash.models.calendar.learning import Recurrence, closed_days, learn
 from fsdash.models.calendar.profile import seasonal_profile
+from fsdash.models.robust import NORMAL_MAD
 from fsdash.models.structural.fitted import Errors
 
 # The thresholds were set by trial. benchmarks/calendar.py measures what they achieve.
@@ -110,7 +111,7 @@ def pattern_effects(
         undone = _share_undone(means, usual, noise)
         sizes = means + undone * usual
         centre = float(np.median(sizes))
-        scatter = 1.48 * float(np.median(np.abs(sizes - centre))) if len(seen) > 3 else 0.0
+        scatter = float(np.median(np.abs(sizes - centre))) / NORMAL_MAD if len(seen) > 3 else 0.0
         variation = max(scatter**2 - noise.mean(), (_LEAST_VARIATION * np.median(means)) ** 2)
         deviations = np.sqrt((noise + variation) * (1 + 1.5 / max(len(seen) - 1, 1)))
         odd = np.zeros(len(seen), bool)

@@ -12,6 +12,7 @@ from fsdash.arrays import FloatArray
 from fsdash.methods.series.sample import Sample
 from fsdash.methods.series.timeline import LONGEST_HORIZON, Timeline
 from fsdash.models.calendar import feasts, months
+from fsdash.models.robust import NORMAL_MAD
 from fsdash.models.structural import Fit, Season
 
 # The thresholds were set by trial. benchmarks/kinds.py measures what they achieve.
@@ -95,7 +96,7 @@ def weekend(sample: Sample) -> Regressors | None:
         days[: timeline.count],
     )
     errors = values - values.groupby(own >= 5).transform("median")
-    by_day, spread = errors.groupby(own), 1.48 * errors.abs().median()
+    by_day, spread = errors.groupby(own), errors.abs().median() / NORMAL_MAD
     if (np.maximum(by_day.min(), -by_day.max()) > 1.5 * spread).any():
         return None
     return Regressors("a weekend effect", "season", (days >= 5)[:, None].astype(float), [], 7)

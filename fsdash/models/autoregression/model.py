@@ -12,8 +12,8 @@ from fsdash.models.autoregression.banded import (
     solve_lower,
     solve_upper,
 )
+from fsdash.models.robust import NORMAL_MAD
 
-NORMAL_MAD = 0.6745
 _FIXED = 1e14  # the precision of a value that is known
 
 

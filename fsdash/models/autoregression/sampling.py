@@ -17,7 +17,6 @@ from fsdash.models.autoregression.gibbs import (
     advance,
 )
 from fsdash.models.autoregression.model import (
-    NORMAL_MAD,
     Autoregression,
     Padded,
     fix_start,
@@ -27,6 +26,7 @@ from fsdash.models.autoregression.model import (
     standard_errors,
 )
 from fsdash.models.autoregression.pilot import Pilot, fit_pilot
+from fsdash.models.robust import NORMAL_MAD
 from fsdash.progress import Progress, part, silent
 
 OUTLYING, DOUBTFUL = 0.5, 0.3  # the paper's c1 and c2

@@ -12,8 +12,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from fsdash.arrays import BoolArray, FloatArray, IntArray
+from fsdash.arrays import BoolArray, FloatArray, IntArray, richest_stretch
 from fsdash.models.calendar.rules import Rules, date_name, families, ramadan
+from fsdash.models.robust import NORMAL_MAD
 
 _LEVEL = 0.004  # for each family, of a rule that is mere chance
 _CLIP = 4.0
@@ -254,9 +255,7 @@ def _stretch(calendar: Days, z: FloatArray) -> Recurrence | None:
 
 def _best_run(gains: FloatArray) -> tuple[int, int]:
     """The first place and the stop of the largest total, round the New Year too."""
-    totals = np.append(0, np.cumsum(np.tile(np.nan_to_num(gains, nan=-0.5), 2)))
-    stop = int((totals - np.minimum.accumulate(totals)).argmax())
-    first = int(totals[: stop + 1].argmin())
+    first, stop = richest_stretch(np.tile(np.nan_to_num(gains, nan=-0.5), 2))
     return first % len(gains), first % len(gains) + stop - first
 
 
@@ -282,7 +281,7 @@ def _long_effect(calendar: Days, z: FloatArray, days: BoolArray) -> int:
     means = pd.Series(np.clip(z, -_CLIP, _CLIP)).rolling(length, min_periods=length // 2).mean()
     inside = calendar.periods_with(days)
     ends = np.flatnonzero(inside[:-1] & ~inside[1:])
-    return _holds((means / (1.48 * means.abs().median() + 1e-9)).to_numpy()[ends], 4.2)
+    return _holds((means / (means.abs().median() / NORMAL_MAD + 1e-9)).to_numpy()[ends], 4.2)
 
 
 def _next_to(calendar: Days, own: Recurrence) -> list[Recurrence]:

@@ -12,6 +12,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from fsdash.arrays import BoolArray, FloatArray, IntArray
+from fsdash.models.robust import NORMAL_MAD
 
 # The thresholds were set by trial. benchmarks/calendar.py measures what they achieve.
 _NEAR_CYCLES = 8  # to either side, for a shape that changes over the year
@@ -138,7 +139,7 @@ def _running_mean(values: FloatArray, trust: FloatArray, width: int) -> FloatArr
 def _huber(errors: FloatArray, known: BoolArray, period: int) -> FloatArray:
     """Weights that fall as the square of an error that is large for its position."""
     sizes, place = np.abs(errors) * known, np.arange(len(errors)) % period
-    overall = float(np.median(sizes[known])) / 0.6745 + 1e-12
+    overall = float(np.median(sizes[known])) / NORMAL_MAD + 1e-12
     typical = np.bincount(place, np.minimum(sizes, 4 * overall)) + 3 * overall
     typical = 1.25 * typical / (np.bincount(place, known) + 3)
     return 1 / np.maximum(sizes / (_HUBER * typical[place]), 1) ** 2

@@ -12,9 +12,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtr
 
-from fsdash.arrays import FloatArray
+from fsdash.arrays import FloatArray, richest_stretch
 from fsdash.models.events.kind import Shock
 from fsdash.models.events.kinds import EPISODE
+from fsdash.models.robust import NORMAL_MAD
 from fsdash.wording import runs
 
 _LEVEL_DAYS = 21  # the running median's window; it follows a shift that lasts half as long
@@ -45,7 +46,7 @@ def unusual_days(y: FloatArray, per_day: int, level: float) -> list[Disturbance]
     errors = series - slow
     sizes, place = errors.abs(), np.arange(len(y)) % per_day
     by_hour = sizes.groupby(place).transform("median")
-    spread = (by_hour + sizes.median() * 20 / days) / (1 + 20 / days) / 0.6745
+    spread = (by_hour + sizes.median() * 20 / days) / (1 + 20 / days) / NORMAL_MAD
     if (sizes <= 1e-9 * sizes.max()).mean() > _MANY_TIES:  # a median would be zero, or nearly
         spread = np.maximum(spread, np.sqrt((sizes**2).mean()))
     if not (spread > 0).all():
@@ -101,16 +102,14 @@ def _false_alarms(z: FloatArray, width: int, doubt: FloatArray) -> FloatArray:
 
 def _robust_z(values: pd.Series) -> FloatArray:
     centred = values - values.median()
-    return (centred / (centred.abs().median() / 0.6745 + 1e-9)).to_numpy()
+    return (centred / (centred.abs().median() / NORMAL_MAD + 1e-9)).to_numpy()
 
 
 def _grown(excess: FloatArray, first: int, last: int, reach: int) -> tuple[int, int]:
     """The stretch with the largest total excess that is near these units."""
-    start, stop = max(first - reach, 0), min(last + reach + 1, len(excess))
-    totals = np.append(0, np.cumsum(excess[start:stop]))
-    lowest = np.minimum.accumulate(totals)
-    end = max(int((totals - lowest).argmax()), 1)
-    return start + int(totals[:end].argmin()), start + end - 1
+    start = max(first - reach, 0)
+    begin, stop = richest_stretch(excess[start : last + reach + 1])
+    return start + begin, start + stop - 1
 
 
 def _parted(daily: FloatArray, first: int, last: int) -> list[tuple[int, int]]:

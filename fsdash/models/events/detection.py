@@ -15,6 +15,7 @@ from fsdash.models.events.selection import ROUNDS, Selection, confirm, settle
 from fsdash.models.events.significance import Tails
 from fsdash.models.events.sizes import shock_sizes
 from fsdash.models.events.windows import select_in_windows
+from fsdash.models.robust import NORMAL_MAD
 from fsdash.models.structural import Fit, Parameters, fit
 from fsdash.models.structural.search import forward_search, printed_search
 from fsdash.progress import Progress, silent
@@ -23,7 +24,6 @@ from fsdash.wording import runs
 
 # The thresholds were set by trial. benchmarks/real_series.py measures what they achieve.
 NOMINATION_LEVEL = 0.5
-MEDIAN_OF_NORMAL = 0.6745  # of its absolute value
 _SUSPECT = 3.0
 _TRIMMING_ROUNDS = 4
 _MOST_SUSPECTS = 80  # more would be slow in a scan
@@ -38,7 +38,7 @@ def trimmed_fit(problem: Problem, start: Parameters | None = None) -> Fit:
     fewest = max(0.6 * fitted.degrees, len(fitted.parameters) + 2)
     for _ in range(_TRIMMING_ROUNDS):
         sizes = np.nan_to_num(np.abs(fitted.deletion_errors.standardised)) * fitted.used
-        typical = np.median(sizes[fitted.used]) / MEDIAN_OF_NORMAL
+        typical = np.median(sizes[fitted.used]) / NORMAL_MAD
         if floor := problem.data.weights.floor:  # of ties and counts, the median may say little
             typical = max(typical, min(1.5 * math.sqrt(floor) / fitted.pesd, 1.0))
         suspects = sizes > _limits(problem, _SUSPECT) * max(typical, 1e-3)

@@ -7,8 +7,8 @@ import numpy as np
 from fsdash.arrays import BoolArray, FloatArray, IntArray
 from fsdash.models.multivariate.normal import fit_normal
 from fsdash.models.multivariate.start import central_start
+from fsdash.models.robust import NORMAL_MAD
 
-_MAD_TO_SD = 1.4826
 _DEPENDENT = 1e-5  # the share of a column's length that the columns before it leave
 _HEAVY_TIES = 0.25  # the share of rows at a column's commonest value
 _BEYOND_CHANCE = 10  # times the equal pairs of rows that independent columns would give
@@ -27,7 +27,7 @@ def robust_scale(values: FloatArray) -> tuple[FloatArray, FloatArray]:
     centre = np.median(values, axis=0)
     gaps = np.abs(values - centre).T
     spreads = [np.median(gap[gap > 0]) if gap.any() else 1.0 for gap in gaps]
-    return centre, _MAD_TO_SD * np.array(spreads)
+    return centre, np.array(spreads) / NORMAL_MAD
 
 
 def standardised(values: FloatArray) -> FloatArray:

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from fsdash.arrays import FloatArray, IntArray
-from fsdash.models.events.detection import MEDIAN_OF_NORMAL
 from fsdash.models.events.kind import Shock
 from fsdash.models.events.kinds import ADDITIVE
 from fsdash.models.events.problem import Problem
@@ -18,6 +17,7 @@ from fsdash.models.events.twins import with_likelier_twins
 from fsdash.models.noise import Noise
 from fsdash.models.noise.families import family_noise
 from fsdash.models.noise.spread import FEWEST_ERRORS, SPREADS, Spread, explanations, heavy_tails
+from fsdash.models.robust import NORMAL_MAD
 from fsdash.models.structural import Fit, Weights, fit
 
 # The thresholds were set by trial. benchmarks/noise.py measures what they achieve.
@@ -91,7 +91,7 @@ def _without_excuse(noise: Noise, y: FloatArray) -> Noise:
     """A crash sets off a volatile spell, and must not hide in it."""
     assert noise.tails is not None
     moves = pd.Series(y).ffill().diff().abs()
-    crash = (moves > _CRASH * moves[moves > 0].median() / MEDIAN_OF_NORMAL).to_numpy()
+    crash = (moves > _CRASH * moves[moves > 0].median() / NORMAL_MAD).to_numpy()
     weights, tails = noise.weights, noise.tails
     own = (np.where(crash, np.minimum(w, 1), w) for w in (weights.observation, weights.state))
     stretch, degrees = (

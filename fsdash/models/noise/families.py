@@ -14,6 +14,7 @@ from scipy.special import gammaln
 from fsdash.arrays import BoolArray, FloatArray
 from fsdash.models.events.significance import Tails
 from fsdash.models.noise import Noise
+from fsdash.models.robust import NORMAL_MEDIAN_SQUARE
 from fsdash.models.structural import Weights
 
 # The thresholds were set by trial. benchmarks/noise.py measures what they achieve.
@@ -87,7 +88,7 @@ def _most_dispersion(values: FloatArray, period: int) -> float:
     if np.median(values) < 5 or len(values) < 2 * period:
         return math.inf
     roots = np.sqrt(values + 0.375)
-    ratio = np.median((roots[period:] - roots[:-period]) ** 2) / (0.455 * 0.5)
+    ratio = np.median((roots[period:] - roots[:-period]) ** 2) / (NORMAL_MEDIAN_SQUARE * 0.5)
     return float(2 * max(ratio - 1, 0) / values.mean())
 
 

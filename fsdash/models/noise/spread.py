@@ -16,6 +16,7 @@ from scipy.special import gammaln
 from fsdash.arrays import FloatArray, IntArray
 from fsdash.models.events.significance import NORMAL_DEGREES
 from fsdash.models.noise import Break
+from fsdash.models.robust import NORMAL_MEDIAN_SQUARE
 
 SPREADS = ("seasonal", "change", "drifting")
 
@@ -81,7 +82,7 @@ def explanations(
 ) -> list[Spread]:
     """Steady, then the best of each named kind. `positions` has each unit's month, hour or such."""
     errors = Errors(z)
-    typical = max(float(np.median(errors.squares[errors.known])) / 0.455, 1e-3)
+    typical = max(float(np.median(errors.squares[errors.known])) / NORMAL_MEDIAN_SQUARE, 1e-3)
     (variance,), _, score = errors.by_group(np.zeros(len(z), np.int64), np.array([typical]))
     found = [Spread("steady", np.full(len(z), variance), np.full(len(z), NORMAL_DEGREES), score)]
     clipped = np.minimum(errors.squares, 16 * variance)

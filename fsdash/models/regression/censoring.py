@@ -12,7 +12,6 @@ from scipy import special
 
 from fsdash.arrays import BoolArray, FloatArray
 from fsdash.models.regression.design import (
-    NORMAL_MAD,
     TRIMMED,
     Design,
     Fit,
@@ -20,6 +19,7 @@ from fsdash.models.regression.design import (
     rounding_widths,
 )
 from fsdash.models.regression.start import robust_start
+from fsdash.models.robust import NORMAL_MAD
 
 _FEWEST, _LEAST_SHARE = 5, 0.02  # in a pile
 _RIDGE = 1e-6  # holds the coefficient of a group that lies wholly in a pile

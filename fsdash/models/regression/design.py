@@ -9,7 +9,6 @@ import numpy as np
 from fsdash.arrays import BoolArray, FloatArray
 from fsdash.models.regression.factor import NEGLIGIBLE, factorise
 
-NORMAL_MAD = 0.6745
 TRIMMED = 3.3  # standard deviations, beyond which a unit takes no part in a model of the noise
 _REDUNDANT = 1e-13  # the mean square that the columns before it leave of a scaled column
 _LARGEST = 1e30  # so that no square overflows

@@ -6,7 +6,8 @@ import numpy as np
 from scipy import special
 
 from fsdash.arrays import BoolArray, FloatArray
-from fsdash.models.regression.design import NORMAL_MAD, TRIMMED, Design, least_squares
+from fsdash.models.regression.design import TRIMMED, Design, least_squares
+from fsdash.models.robust import NORMAL_MAD
 
 _ORIGINS = (0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 30.0)  # beyond the driver's end, in median distances
 _MOST_ROUNDS = 12
