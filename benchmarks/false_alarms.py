@@ -48,7 +48,7 @@ def _trial(index: int, seed: int) -> tuple[bool, float]:
 
 
 def measure(quick: bool = False) -> list[Table]:
-    count = 3 if quick else 300
+    count = 3 if quick else 500
     rows, p_values = [], []
     with ProcessPoolExecutor() as pool:
         for index, name in enumerate(DESIGNS):

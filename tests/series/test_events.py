@@ -67,7 +67,7 @@ def test_several_events_do_not_mask_each_other():
 def test_joint_sizes_are_those_of_statsmodels():
     y = benchmark()
     columns = np.column_stack([TIME == 30, TIME == 42, AFTER, (TIME >= 100) & (TIME < 106)]) * 1.0
-    result = run(y + columns @ [20, -25, 15, -18], **PLAIN)
+    result = run(y + columns @ [20, -25, 15, -18], noise="steady", **PLAIN)
     events = sorted(result.events, key=lambda event: event.start)
     assert [event.start for event in events] == [31, 43, 71, 101]
 

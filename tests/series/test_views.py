@@ -18,6 +18,7 @@ def test_components_forecast_and_tests_are_those_of_statsmodels():
         "cycle": False,
         "autoregression": False,
         "level": 1e-6,
+        "noise": "steady",
         **PLAIN,
     }
     y = simulate.structural(np.random.default_rng(1), 100, period=1)

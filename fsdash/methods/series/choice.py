@@ -76,7 +76,7 @@ def likely_events(problem: Problem, level: float, start: Parameters | None = Non
 def _cost_of_events(problem: Problem, fitted: Fit, shocks: list[Shock]) -> float:
     """Each event's chi-square, but no more than about makes it significant, however wild it is."""
     sizes = shock_sizes(problem, fitted, shocks)
-    return sum(min(size.chi_square, 14) for size in sizes)
+    return sum(min(size.chi_square, 10 + 4 * len(size.coefficients)) for size in sizes)
 
 
 class _Chooser:

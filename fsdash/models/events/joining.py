@@ -16,7 +16,7 @@ _VISIBLE = 1.5  # in prediction errors: a fading change lasts for as long as it 
 _OVERSHOOT = 0.3  # of a lasting change: a path that strays less beyond it is a ramp
 _LASTS = 3.0  # the t at which what is left after an episode is a level shift
 _ONSET, _CLEAR = 0.3, 3.5  # a share of the largest departure, and a t
-_LEVEL = 0.6  # the range of a plateau, as a share of its height
+_LEVEL = 0.8  # the range of a plateau, as a share of its height
 _OWN_STORY = 6  # the length past which a patch has room for other events on its own side
 
 

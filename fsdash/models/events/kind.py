@@ -6,14 +6,14 @@ from functools import cached_property
 from typing import ClassVar, Literal, NamedTuple, TypeVar
 
 import numpy as np
-from scipy.signal import lfilter
+from scipy.linalg.lapack import dtbtrs
 
 from fsdash.arrays import BoolArray, FloatArray, IntArray
 from fsdash.models.structural import Model, Season
 from fsdash.models.structural.components import LONGEST_FULL_PERIOD
 
 # The thresholds were set by trial. benchmarks/real_series.py measures what they achieve.
-_RARER_BETWEEN = (5, 16)  # the lengths over which an event gets rarer, as their square
+_RARER_BETWEEN = (10, 20)  # the lengths over which an event gets rarer, as their square
 
 
 class Shape(NamedTuple):
@@ -24,11 +24,13 @@ class Shape(NamedTuple):
 
     def values(self, count: int) -> FloatArray:
         """From the start on."""
-        numerator, denominator = np.zeros(count), np.zeros(max(self.recursion, default=0) + 1)
+        values, band = np.zeros(count), np.zeros((max(self.recursion, default=0) + 1, count))
         for lag, weight in self.weights.items():
-            numerator[lag : lag + 1] = weight
-        denominator[[0, *self.recursion]] = [1, *(-a for a in self.recursion.values())]
-        values = lfilter([1.0], denominator, numerator) if count else numerator
+            values[lag : lag + 1] = weight
+        for lag, coefficient in self.recursion.items():
+            band[lag] = -coefficient
+        if count:  # the recursion is a banded triangular system
+            values = dtbtrs(band, values, uplo="L", diag="U")[0]
         return np.where(np.abs(values) > 1e-14, values, 0.0)
 
 

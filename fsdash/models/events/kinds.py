@@ -19,7 +19,7 @@ _SOON = 8  # periods, within which a return belongs to its departure
 
 @register
 class Additive(Kind):
-    name, noun, share, has_end, allowance = "additive", "one-off outlier", 0.4, True, 2.0
+    name, noun, share, has_end, allowance = "additive", "one-off outlier", 0.45, True, 2.0
 
     def shape(self, length: int, frame: Frame) -> Shape:
         return Shape({0: 1.0}, {})
@@ -37,7 +37,7 @@ class Additive(Kind):
 
 @register
 class LevelShift(Kind):
-    name, noun, part, share = "level_shift", "level shift", "level", 0.3
+    name, noun, part, share = "level_shift", "level shift", "level", 0.42
 
     def shape(self, length: int, frame: Frame) -> Shape:
         return Shape({0: 1.0}, _LASTING)
@@ -68,7 +68,7 @@ class Transitory(Kind):
 class Patch(Kind):
     """A longer one than those scanned is found as two level shifts, which are then joined."""
 
-    name, noun, share, has_end, allowance = "patch", "temporary shift", 0.2, True, 5.0
+    name, noun, share, has_end, allowance = "patch", "temporary shift", 0.28, True, 5.0
     lengths = range(2, 25)
 
     def shape(self, length: int, frame: Frame) -> Shape:
@@ -167,7 +167,8 @@ class Ramp(Kind):
         return frame.present & (frame.before > 1) & frame.ends_inside(length, 2)
 
     def tests(self, length: int) -> float:
-        return 2.5  # neighbouring lengths and dates test nearly the same
+        """The shortest are nearly a plain shift, and the longest nearly the trend."""
+        return {2: 30.0, 3: 6.0}.get(length, length**2 / 14)
 
     def sentence(self, told: Told) -> str:
         rises = told.either("rises", "falls")

@@ -28,6 +28,9 @@ ROUNDS = 3
 _MOST_CHANGES = 12
 _CLOSE = 8.0  # in merit: how near a rival must be at held variances to get a fit of its own
 _AS_LIKELY = 3.0  # a rival whose p-value is within this factor fits about equally
+# A lasting shock can take the place of a variance, and by chance does so more often than the
+# chi-square law says. It pays this share of what the variances lose, up to so much deviance.
+_SURCHARGE, _MOST_SURCHARGE = 0.5, 2.0
 _REPEATED = 0.01  # the level at which a seasonal break must hold without its strongest period
 
 
@@ -230,7 +233,10 @@ class _Tests:
         """
         problem = self.problem
         between = problem.rescaled(others, larger.parameters)
-        deviance = larger.explains(between) + 2 * min(between.loglik - without.loglik, 0)
+        lost = 2 * max(without.loglik - between.loglik, 0)
+        deviance = larger.explains(between) - lost
+        if not shock.is_bounded:
+            deviance -= min(_SURCHARGE * lost, _MOST_SURCHARGE)
         columns, spread = max(between.degrees - larger.degrees, 1), 1.0
         if shock.kind.part == "seasonal" and not self._repeats(shock, others, larger):
             return math.inf, math.inf, 0.0

@@ -16,24 +16,26 @@ from fsdash.models.events.sizes import shock_sizes
 from fsdash.models.events.twins import with_likelier_twins
 from fsdash.models.noise import Noise
 from fsdash.models.noise.families import family_noise
-from fsdash.models.noise.spread import FEWEST_ERRORS, SPREADS, Spread, explanations, heavy_tails
+from fsdash.models.noise.spread import FEWEST_ERRORS, Spread, heavy_tails, varying_spread
 from fsdash.models.robust import NORMAL_MAD
 from fsdash.models.structural import Fit, Weights, fit
 
 # The thresholds were set by trial. benchmarks/noise.py measures what they achieve.
-_CLEAR = 4.4  # the t from which a shock is taken out before the noise is looked at
-_SURE = 14.0  # in deviance
+_CLEAR = 4.0  # the t from which a shock is taken out before the noise is looked at
+_SURE = 0.95  # the chance from which a finding is stated without a "may"
 _CRASH = 20.0  # robust standard deviations of the whole series' moves
 _CROWD, _FAR = 0.04, 6.0  # the share of the units that lie so far out
 _LASTING = 6.5  # noise seldom moves the level so far for good, and a crisis is itself noisy
 _MANY = 3
+_PREVAILS = 0.8  # in between, where the level makes a third or so of a one-step error
+_REPEATING = 8.0  # a weaker seasonal break may be a noisy month
 _AROUND = 12  # units to either side, whose 70% quantile is about a standard deviation
 _FEWEST_FOR_TAILS = 150
 _LEAST_IRREGULAR = 0.3  # of a prediction error's variance
 _FINDINGS = {
-    "seasonal": "The spread differs by season",
-    "change": "The spread changes once",
-    "drifting": "The spread drifts",
+    "seasonal": ("differs by season", "may differ by season"),
+    "change": ("changes once", "may change once"),
+    "drifting": ("drifts", "may drift"),
 }
 
 
@@ -62,29 +64,18 @@ def estimated_noise(
         return Noise.steady(
             count, "The large errors lie on one side: they are outliers, not noise."
         )
-    names = SPREADS if asked is None else tuple(name for name in SPREADS if name in asked)
-    steady, *others = explanations(z, positions, names)
-    supported = [each for each in others if asked or each.score < steady.score]
-    spread = min(supported, key=lambda each: each.score - each.caution, default=steady)
+    spread = varying_spread(z, positions, asked, _level_prevails(fitted))
     noise = Noise.steady(count, "No season or stretch of time is clearly noisier than the rest.")
-    if spread.name == "drifting" and 0 < steady.score - spread.score < _SURE:
-        spread = _halfway(steady, spread)
-        spread = spread._replace(detail=f"{spread.detail}, but weak evidence counts only in part")
-    if spread is not steady:
-        gained = steady.score - spread.score
-        gain = f" (it gains {gained:,.0f} in deviance)" if asked is None and gained >= 1 else ""
-        noise = Noise(
-            (spread.name,),
-            _weights(fitted, spread),
-            replace(Tails.normal(count), degrees=spread.degrees),
-            f"{_FINDINGS[spread.name]}: {spread.detail}{gain}.",
-            spread.change,
-        )
+    if spread:
+        finding = _FINDINGS[spread.name][spread.chance < _SURE]
+        tails = replace(Tails.normal(count), degrees=spread.degrees)
+        evidence = f"The spread {finding}: {spread.detail}."
+        noise = Noise((spread.name,), _weights(fitted, spread), tails, evidence, spread.change)
     if "heavy" in (asked or ()) or (asked is None and np.isfinite(z).sum() >= _FEWEST_FOR_TAILS):
-        degrees, advantage = heavy_tails(z / np.sqrt(spread.variance))
+        degrees, advantage = heavy_tails(z / np.sqrt(spread.variance) if spread else z)
         if asked or advantage > 0:
             noise = _with_heavy_tails(noise, degrees)
-    return _without_excuse(noise, problem.data.y) if spread.name == "drifting" else noise
+    return _without_excuse(noise, problem.data.y) if "drifting" in noise.names else noise
 
 
 def _without_excuse(noise: Noise, y: FloatArray) -> Noise:
@@ -101,13 +92,6 @@ def _without_excuse(noise: Noise, y: FloatArray) -> Noise:
     return replace(
         noise, weights=Weights(next(own), next(own)), tails=Tails(stretch, degrees, tails.skewness)
     )
-
-
-def _halfway(steady: Spread, drifting: Spread) -> Spread:
-    """On weak evidence, a compromise: so one more observation cannot overturn the verdict."""
-    share = 0.3 + 0.7 * (steady.score - drifting.score) / _SURE
-    variance = drifting.variance**share * steady.variance ** (1 - share)
-    return drifting._replace(variance=variance, degrees=drifting.degrees / share**2)
 
 
 def _without_weak_shocks(problem: Problem, likely: Selection) -> tuple[list[Shock], Fit]:
@@ -129,23 +113,34 @@ def _without_weak_shocks(problem: Problem, likely: Selection) -> tuple[list[Shoc
         known = np.abs(own[np.isfinite(own)])
         return max(float(np.quantile(known, 0.7)), 1.0) if len(known) else 1.0
 
-    kept = [
-        size.shock
-        for size in shock_sizes(problem, likely.fit, likely.shocks)
-        if abs(size.t) > _CLEAR * around(size.shock)
-        or (abs(size.t) > _LASTING and size.shock.kind.part == "level")
-        or size.shock.kind is ADDITIVE
-        or size.shock in problem.imposed
-    ]
+    def is_clear(shock: Shock, t: float) -> bool:
+        if shock.kind.part == "seasonal":
+            return t > _REPEATING
+        return t > _CLEAR * around(shock) or (t > _LASTING and shock.kind.part == "level")
+
+    sizes = shock_sizes(problem, likely.fit, likely.shocks)
+    kept = [s.shock for s in sizes if s.shock in lone or is_clear(s.shock, abs(s.t))]
     is_same = kept == likely.shocks
     return kept, likely.fit if is_same else problem.fit(kept, likely.fit.parameters, False)
 
 
 def _standardised(problem: Problem, shocks: list[Shock], fitted: Fit) -> FloatArray:
-    """One-step errors. A stretch that is left out has none."""
-    z = fitted.innovations().standardised
+    """An error for each unit, but none in a stretch that is left out.
+
+    Where the irregular prevails, a unit's own noise shows best beside all the other units.
+    Elsewhere that error would echo its neighbours', and the one-step error serves.
+    """
+    z, ahead = fitted.deletion_errors.standardised, fitted.innovations().standardised
+    if _level_prevails(fitted):
+        z = np.where(np.isnan(ahead), z, ahead)
     stretches = [shock for shock in shocks if shock.length > 1 or shock in problem.imposed]
     return np.where(problem.design(stretches).used, z, np.nan)
+
+
+def _level_prevails(fitted: Fit) -> bool:
+    """Later units say nothing about white noise, and halve the doubt about a random walk."""
+    shares = fitted.deletion_errors.variance / fitted.innovations().variance
+    return bool(np.nanmedian(shares[len(shares) // 2 :]) < _PREVAILS)
 
 
 def _has_crowd(problem: Problem, likely: Selection) -> bool:
