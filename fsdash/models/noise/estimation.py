@@ -31,6 +31,7 @@ _PREVAILS = 0.8  # in between, where the level makes a third or so of a one-step
 _REPEATING = 8.0  # a weaker seasonal break may be a noisy month
 _AROUND = 12  # units to either side, whose 70% quantile is about a standard deviation
 _FEWEST_FOR_TAILS = 150
+_HEAVY_MARGINS = 14.0, 28.0  # in deviance; where the level prevails, one event makes several errors
 _LEAST_IRREGULAR = 0.3  # of a prediction error's variance
 _FINDINGS = {
     "seasonal": ("differs by season", "may differ by season"),
@@ -64,7 +65,8 @@ def estimated_noise(
         return Noise.steady(
             count, "The large errors lie on one side: they are outliers, not noise."
         )
-    spread = varying_spread(z, positions, asked, _level_prevails(fitted))
+    level_prevails = _level_prevails(fitted)
+    spread = varying_spread(z, positions, asked, level_prevails)
     noise = Noise.steady(count, "No season or stretch of time is clearly noisier than the rest.")
     if spread:
         finding = _FINDINGS[spread.name][spread.chance < _SURE]
@@ -73,7 +75,7 @@ def estimated_noise(
         noise = Noise((spread.name,), _weights(fitted, spread), tails, evidence, spread.change)
     if "heavy" in (asked or ()) or (asked is None and np.isfinite(z).sum() >= _FEWEST_FOR_TAILS):
         degrees, advantage = heavy_tails(z / np.sqrt(spread.variance) if spread else z)
-        if asked or advantage > 0:
+        if asked or advantage > _HEAVY_MARGINS[level_prevails]:
             noise = _with_heavy_tails(noise, degrees)
     return _without_excuse(noise, problem.data.y) if "drifting" in noise.names else noise
 

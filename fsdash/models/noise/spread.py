@@ -28,7 +28,6 @@ _LEAST_RATIO = 1.75  # of standard deviations, for a change to be told as an eve
 _LEAST_CONTRAST = 1.6  # likewise, for the noisy times to be told from the calm
 _CAUTION = 0.85  # the share of the doubt about a variance that widens the tails
 _BEYOND_EVENTS, _LEAST_CREDIT = 60.0, 0.35  # log odds; the power of a drift's variance at even odds
-_HEAVY_MARGIN = 14.0  # in deviance
 _HEAVY_DEGREES = (3.0, 3.5, 4.0, 5.0, 6.0, 8.0, 11.0, 15.0)
 _TAIL = 1e-4  # the probability, about that of a weak event, at which Student's t is matched
 _ITERATIONS = 4
@@ -102,7 +101,7 @@ def heavy_tails(z: FloatArray) -> tuple[float, float]:
     costs = 2 * (SHARE_PRIOR[0] - SHARE_PRIOR)
     normal = min(costs + [_deviance(squares, variance, math.inf, s) for s in OUTLIER_SHARES])
     scores = [_deviance(squares, variance, each, OUTLIER_SHARES[0]) for each in _HEAVY_DEGREES]
-    return _HEAVY_DEGREES[int(np.argmin(scores))], normal - min(scores) - _HEAVY_MARGIN
+    return _HEAVY_DEGREES[int(np.argmin(scores))], normal - min(scores)
 
 
 def _deviance(squares: FloatArray, variance: float, degrees: float, share: float) -> float:
