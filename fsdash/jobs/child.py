@@ -92,6 +92,12 @@ def compile_once(method: str, is_urgent: bool) -> None:
     kernels.compile_once(method)
 
 
+def compile_scan() -> None:
+    from fsdash.methods.series import warm_scan
+
+    warm_scan()
+
+
 def _report(share: float, stage: str) -> bool:
     _slate.share, _slate.stage = share, stage.encode()[:200]
     return not _slate.must_stop

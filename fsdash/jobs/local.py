@@ -115,6 +115,8 @@ class LocalPool:
 
     def _compile(self, names: list[str]) -> None:
         process = Process()
+        if _FIRST not in (*names, *self.compiled):  # the first verdict waits for it
+            _log_failure(process.call(child.compile_scan, go_on=lambda: not self.is_closed), _FIRST)
         for name in names:
             if self.is_closed:
                 break

@@ -131,7 +131,8 @@ def _recursions(system: System, run: Filtered, parameters: FloatArray) -> tuple[
         run.precision[t] = 0.0
         if started:
             sandwich(transition, moments, scratch)
-            add(moments, system.state_weight[t], disturbance)
+            for i in range(m):
+                moments[i, i] += system.state_weight[t] * disturbance[i, i]
         if not run.visited[t]:
             continue
         if not started:

@@ -10,7 +10,7 @@ import numpy as np
 
 from fsdash.arrays import BoolArray, FloatArray, IntArray
 from fsdash.compiled import inlined, inner_kernel
-from fsdash.models.statespace.vectors import add, add_outer, add_product, assign, fill, zeros
+from fsdash.models.statespace.vectors import add, add_product, assign, fill, zeros
 
 OBSERVATION, TRANSITION, DISTURBANCE = range(3)  # H, T and the diagonal of Q
 VALUE, COSINE, SINE = range(3)  # of a parameter; the last two of 2 pi over it
@@ -39,7 +39,6 @@ class Transition(NamedTuple):
 
     change: FloatArray  # (moving, moving)
     places: IntArray  # the row and column of each entry that may differ from zero
-    identity: FloatArray  # (moving, moving)
 
 
 class Matrices(NamedTuple):
@@ -54,8 +53,8 @@ class Matrices(NamedTuple):
 def new_matrices(system: System) -> Matrices:
     m, width, r = len(system.diffuse), system.columns.shape[1], len(system.identity)
     square, corner = zeros(3 * m + 1, width), zeros(4 * r, r)
-    forward = Transition(corner[:r], system.places, system.identity)
-    backward = Transition(corner[r : 2 * r], system.places[:, ::-1].copy(), system.identity)
+    forward = Transition(corner[:r], system.places)
+    backward = Transition(corner[r : 2 * r], system.places[:, ::-1].copy())
     return Matrices(
         forward, backward, square[:m], square[m : 2 * m], square[2 * m :], corner[2 * r :]
     )
@@ -131,7 +130,7 @@ def _add_stationary_variance(system: System, matrices: Matrices) -> None:
 @inlined
 def premultiply(transition: Transition, matrix: FloatArray, scratch: FloatArray) -> None:
     """matrix = T matrix. The scratch is as wide as the matrix."""
-    change, places, _ = transition
+    change, places = transition
     assign(scratch[: len(change)], 1.0, matrix)
     for entry in range(len(places)):
         i, j = places[entry, 0], places[entry, 1]
@@ -141,12 +140,14 @@ def premultiply(transition: Transition, matrix: FloatArray, scratch: FloatArray)
 @inlined
 def sandwich(transition: Transition, matrix: FloatArray, scratch: FloatArray) -> None:
     """[P A] = T [P T' A], for a symmetric P, whose rows then serve as its columns."""
-    change, places, identity = transition
+    change, places = transition
     for i in range(len(change)):  # else any asymmetry from rounding would grow at each step
         for j in range(i):
             matrix[i, j] = matrix[j, i]
     assign(scratch[: len(change)], 1.0, matrix)
     for entry in range(len(places)):
         i, j = places[entry, 0], places[entry, 1]
-        add_outer(matrix, change[i, j], scratch[j], identity[i])
+        factor = change[i, j]
+        for row in range(len(matrix)):
+            matrix[row, i] += factor * scratch[j, row]
     premultiply(transition, matrix, scratch)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fsdash.arrays import BoolArray, FloatArray, IntArray
-from fsdash.compiled import inlined, inner_kernel, kernel
+from fsdash.compiled import inlined, inner_kernel, lean_kernel
 from fsdash.models.statespace.kalman import Filtered, choose_units, new_filtered, run_filter
 from fsdash.models.statespace.scoring import Scoring, maximise, new_scoring
 from fsdash.models.statespace.smoother import (
@@ -25,17 +25,19 @@ MONITORED = ("scale", "typical variance", "least variance")  # recorded after th
 
 # benchmarks/series_search.py shows what these achieve: the likelihood reached, and who enters last.
 _TOLERANCE = 0.1  # the gain in log-likelihood below which a step of scoring is taken on trust
-_RESTART_EVERY = 6
+_RESTART_EVERY = 8
 _GROSS = 3.0
 _LONG = 400  # past this size the likelihood has one clear peak, and one unit hardly moves it
-_GROWTH = 0.04  # of a long subset, between estimates
+# The estimate is renewed when the units that entered since add this share to the squares, each
+# counting for at least an average one. Less moves the likelihood's peak by under the tolerance.
+_NEWS, _LONG_NEWS = 0.025, 0.04
 
 _MEMORY = np.dtype(
     [
         ("row", np.int64),
         ("restarts", np.int64),  # how many other starts this step tries
         ("turn", np.int64),  # the last start tried
-        ("estimated_at", np.int64),  # the size of the subset
+        ("news", np.float64),  # the squares that have entered since the last estimate
         ("grossest", np.float64),  # the largest gross residual to have been next in line
     ]
 )
@@ -76,7 +78,7 @@ def rewind(search: Search, start: FloatArray, thorough: bool) -> None:
     search.memory["restarts"] = thorough * len(search.starts)
 
 
-@kernel
+@lean_kernel
 def advance(search: Search, trace: Trace, first: int, last: int) -> None:
     take_steps(_fit_step, search, trace, first, last)
 
@@ -105,9 +107,10 @@ def _estimate(search: Search, in_subset: BoolArray) -> None:
     """Maximise the likelihood from the last estimate, and from any other starts that are due."""
     memory, attempt, highest = search.memory[0], search.attempt, -np.inf
     size, best = search.steps[memory["row"]], search.scoring.best
-    if size > _LONG and size < (1 + _GROWTH) * memory["estimated_at"] and not memory["restarts"]:
+    is_known = memory["news"] < size * (_NEWS if size <= _LONG else _LONG_NEWS)
+    if is_known and memory["row"] and not (memory["restarts"] or search.as_printed):
         return
-    memory["estimated_at"] = size
+    memory["news"] = 0.0
     choose_units(search.system, search.run, best, in_subset, in_subset)
     for number in range(1 + (memory["restarts"] if size <= _LONG else 0)):
         memory["turn"] += number > 0
@@ -143,6 +146,7 @@ def _rank(search: Search, in_subset: BoolArray, scores: Scores) -> None:
     worst, nearest = boundary(scores.test, in_subset, search.observed)
     gross = 2 * size >= steps[-1] and nearest > _GROSS
     memory["grossest"] = max(memory["grossest"], nearest if gross else 0.0)
+    memory["news"] += (following - size) * (nearest * nearest if nearest > 1 else 1.0)
     if not search.as_printed:
         _hold_members(scores, in_subset, following - size, worst, memory["grossest"], search.spare)
     # An outlier that adds 2% to the squares can move the likelihood's highest peak elsewhere.
