@@ -27,6 +27,7 @@ MONITORED = ("scale", "typical variance", "least variance")  # recorded after th
 _TOLERANCE = 0.1  # the gain in log-likelihood below which a step of scoring is taken on trust
 _RESTART_EVERY = 8
 _GROSS = 3.0
+_FAR = 2.5
 _LONG = 400  # past this size the likelihood has one clear peak, and one unit hardly moves it
 # The estimate is renewed when the units that entered since add this share to the squares, each
 # counting for at least an average one. Less moves the likelihood's peak by under the tolerance.
@@ -145,9 +146,12 @@ def _rank(search: Search, in_subset: BoolArray, scores: Scores) -> None:
     size, following = steps[memory["row"]], steps[min(memory["row"] + 1, len(steps) - 1)]
     worst, nearest = boundary(scores.test, in_subset, search.observed)
     gross = 2 * size >= steps[-1] and nearest > _GROSS
-    memory["grossest"] = max(memory["grossest"], nearest if gross else 0.0)
     memory["news"] += (following - size) * (nearest * nearest if nearest > 1 else 1.0)
     if not search.as_printed:
+        _rank_runs(scores, in_subset)
+        if gross:  # the furthest of the run that is next in line
+            next_in = boundary(scores.distance, in_subset, search.observed)[1]
+            memory["grossest"] = max(memory["grossest"], math.sqrt(max(next_in - 1, 0.0)))
         _hold_members(scores, in_subset, following - size, worst, memory["grossest"], search.spare)
     # An outlier that adds 2% to the squares can move the likelihood's highest peak elsewhere.
     if (gross and nearest * nearest > 0.02 * size) or following == steps[-1]:
@@ -155,6 +159,23 @@ def _rank(search: Search, in_subset: BoolArray, scores: Scores) -> None:
     else:
         memory["restarts"] = size <= _LONG and memory["row"] % _RESTART_EVERY == 0
     memory["row"] += 1
+
+
+@inner_kernel
+def _rank_runs(scores: Scores, in_subset: BoolArray) -> None:
+    """Neighbours that lie far out on one side wait as long as the furthest of them.
+
+    The middle of a patch is the hardest to predict, and would slip in and draw the rest after it.
+    """
+    residual, distance, first, furthest = scores.residual, scores.distance, 0, 0.0
+    for t in range(len(in_subset) + 1):
+        is_far = t < len(in_subset) and not in_subset[t] and abs(residual[t]) > _FAR
+        if not (is_far and residual[t] * residual[first] > 0):
+            for i in range(first, t):
+                distance[i] = furthest + 1e-6 * (distance[i] - furthest)
+            first, furthest = t + (not is_far), 0.0
+        if is_far:
+            furthest = max(furthest, distance[t])
 
 
 @inner_kernel
