@@ -136,6 +136,11 @@ class Dashboard:
 
     def violations(self):
         """What axe-core finds serious or critical in the page as it stands."""
+        # The grid scrolls to a selection after a pause, and then fills its new rows over frames.
+        self.page.wait_for_timeout(200)
+        self.page.wait_for_function(
+            "[...document.querySelectorAll('.ag-row')].every(row => row.querySelector('.ag-cell'))"
+        )
         found = Axe().run(self.page).response["violations"]
         grave = [entry for entry in found if entry["impact"] in ("serious", "critical")]
         return [(entry["id"], node["html"][:200]) for entry in grave for node in entry["nodes"]]

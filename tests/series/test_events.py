@@ -161,3 +161,36 @@ def test_the_recession_in_manufacturing(reference, country):
     months = ("Aug 2008", "Sep 2008", "Oct 2008", "Nov 2008", "Dec 2008", "Jan 2009")
     assert dated & {(kind, month, False) for month in months for kind in ("level_shift", "ramp")}
     assert country != "FR" or ("additive", "May 2011", True) in dated
+
+
+def test_a_shift_that_the_trend_hides_is_not_called_a_fall():
+    y = 100 + 10.0 * np.arange(80) + np.random.default_rng(0).normal(0, 0.3, 80)
+    result = run(y - 8 * (np.arange(80) >= 40), period=1)
+    assert found(result) == [("level_shift", 41, None)]
+    assert "below the path of its trend" in result.verdict[0]
+    assert "falls by" in run(y - 30 * (np.arange(80) >= 40), period=1).verdict[0]
+
+
+def test_a_great_smooth_swing_is_named_though_it_is_no_event():
+    steps = np.arange(150)
+    noise = np.random.default_rng(0).normal(0, 0.3, 150)
+    result = run(200 - 40 / (1 + np.exp((75 - steps) / 6)) + noise, period=1, transform="none")
+    assert not [event for event in result.events if 50 < event.start < 100]
+    assert result.verdict[1].startswith("The fall of") and "step by step" in result.verdict[1]
+    assert "step by step" not in " ".join(run(200 + steps + noise, period=1).verdict)
+
+
+def test_the_troughs_of_a_wide_cycle_are_not_outliers_of_its_logs():
+    roots = 20 + 17 * np.sin(np.arange(140) / 1.75) + np.random.default_rng(0).normal(0, 1.2, 140)
+    result = run(roots**2, period=1)
+    assert (result.options["transform"], result.events) == (0.5, [])
+
+
+def test_many_irregular_zeros_are_named_once_and_hide_no_event():
+    rng = np.random.default_rng(0)
+    y = rng.normal(260, 10, 120).round()
+    y[rng.choice(np.arange(5, 80), 14, replace=False)] = 0
+    y[100] += 80
+    result = run(y, period=1)
+    assert found(result) == [("additive", 101, 101)]
+    assert "14 values are exactly zero" in result.verdict[1]

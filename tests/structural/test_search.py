@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from fsdash.errors import InputError
-from fsdash.models.structural import Observations, evaluate
+from fsdash.models.structural import Model, Observations, evaluate
 from fsdash.models.structural.search import printed_search
 from tests.simulate import pesd, structural
 from tests.structural.oracles import (
@@ -215,3 +215,12 @@ def test_clean_series_keep_to_the_envelopes():
     }.items():
         above = [(path.min_outside > path.envelopes[quantile])[last_half] for path in paths]
         assert least < np.mean(above) < most
+
+
+def test_the_middle_of_a_patch_waits_for_its_ends():
+    """In a random walk it is less unusual than a lone outlier, though its ends are more so."""
+    y = np.random.default_rng(0).normal(size=200).cumsum()
+    y[100:116] += 9
+    y[40] += 4.5
+    path = forward_search(Model.basic(slope=False), y)
+    assert set(path.entry_order[-16:]) == set(range(101, 117))

@@ -59,7 +59,9 @@ def run(data: Dataset, options: SaturationOptions, progress: Progress) -> Result
 
 
 def told(explanation: Explanation) -> list[Finding]:
-    teller = Teller(explanation.prepared, explanation.expected, explanation.fit.degrees)
+    teller = Teller(
+        explanation.prepared, explanation.expected, explanation.fit.degrees, explanation.parts.trend
+    )
     return strongest_first([teller.of_size(size) for size in explanation.sizes])
 
 

@@ -31,6 +31,7 @@ _COMPONENT_LEVEL = 0.05
 _CALENDAR_LEVEL = 0.01
 _YEARLY_LEVEL = 1e-4  # over years of days, a few large steps pass for a wave at a lower one
 _SCALE_MARGIN = 3.84  # of deviance, the 5% point; a tie goes to the data's own units
+_ROOTS, _WIDE = Scale(0.5), 10.0  # tried where the top tenth is so many times the bottom one
 
 Pose = Callable[[Specification], Problem]
 
@@ -44,6 +45,8 @@ def choose(
     chooser, evidence = _Chooser(pose, fullest), {}
     if questions.scale:
         evidence["transform"] = chooser.choose_scale(questions.scale)
+        if chooser.stretches_troughs() and chooser.try_scale(_ROOTS) > _SCALE_MARGIN:
+            evidence["transform"] += " But they stretch the troughs, and square roots fit best."
     if questions.calendar:
         evidence["calendar"] = chooser.choose_calendar()
     if questions.periods:
@@ -86,7 +89,24 @@ class _Chooser:
         self.shocks, self.fit = found.shocks, found.fit
 
     def choose_scale(self, scale: Scale) -> str:
-        """Neither scale may gain from having its own misfits taken for events."""
+        deviance = self.try_scale(scale)
+        if deviance > _SCALE_MARGIN:
+            reason = "shrink near the ceiling" if scale.whole else "grow with the level"
+            return f"The swings {reason}: {scale.name} fit better, by {deviance:,.1f} in deviance."
+        if deviance > -_SCALE_MARGIN:
+            return f"{scale.name.capitalize()} fit about as well, so the data keep their own units."
+        return f"{scale.name.capitalize()} fit worse, by {-deviance:,.1f} in deviance."
+
+    def stretches_troughs(self) -> bool:
+        """Whether the series is in logs, spans a wide range, and keeps returning to its floor."""
+        problem = self.pose(self.current)
+        y = problem.data.y + problem.offset
+        floor, top = np.nanquantile(y, [0.1, 0.9])
+        is_wide = self.current.scale.power == 0 and top - floor > math.log(_WIDE)
+        return bool(is_wide and np.ptp(np.flatnonzero(y <= floor)) > len(y) / 2)
+
+    def try_scale(self, scale: Scale) -> float:
+        """The deviance that it gains. Neither may gain from its misfits passing for events."""
         rival = replace(self.current, scale=scale)
         plain, other = self.pose(self.current), self.pose(rival)
         found = likely_events(other, _PILOT_LEVEL, self.fit.parameters)
@@ -97,19 +117,17 @@ class _Chooser:
             each.fit if each.shocks == shocks else problem.fit(shocks, each.fit.parameters, False)
             for problem, each in ((plain, Selection(self.shocks, self.fit)), (other, found))
         ]
-        y = (other.data.y + other.offset)[fits[1].used]
-        jacobian = fits[1].degrees * scale.log_slope(y).mean()
-        deviance = 2 * (fits[1].loglik + jacobian - fits[0].loglik)
+        slopes = [
+            each.scale.log_slope((problem.data.y + problem.offset)[fits[1].used]).mean()
+            for each, problem in ((self.current, plain), (rival, other))
+        ]
+        deviance = 2 * (fits[1].loglik + fits[1].degrees * (slopes[1] - slopes[0]) - fits[0].loglik)
         deviance += _cost_of_events(plain, fits[0], shocks) - _cost_of_events(
             other, fits[1], shocks
         )
         if deviance > _SCALE_MARGIN:
             self.current, self.shocks, self.fit = rival, found.shocks, found.fit
-            reason = "shrink near the ceiling" if scale.whole else "grow with the level"
-            return f"The swings {reason}: {scale.name} fit better, by {deviance:,.1f} in deviance."
-        if deviance > -_SCALE_MARGIN:
-            return f"{scale.name.capitalize()} fit about as well, so the data keep their own units."
-        return f"{scale.name.capitalize()} fit worse, by {-deviance:,.1f} in deviance."
+        return float(deviance)
 
     def choose_calendar(self) -> str:
         first = places(self.current.blocks)[-1].start

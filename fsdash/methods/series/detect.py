@@ -13,6 +13,7 @@ from fsdash.methods.series.findings import Finding, Teller, strongest_first
 from fsdash.methods.series.idle import Given
 from fsdash.methods.series.options import ModelOptions, SeriesOptions, plain_model
 from fsdash.methods.series.prepare import Prepared, prepare
+from fsdash.methods.series.swing import swing_sentence
 from fsdash.models.events import detection
 from fsdash.models.events.kind import KINDS, Shock
 from fsdash.models.events.kinds import temporary
@@ -36,7 +37,7 @@ def run(data: Dataset, options: SeriesOptions, progress: Progress) -> Result:
         path = detection.search(treated, selection, as_printed, part(progress, 0.8, 1.0))
 
     explanation = Explanation(prepared, selection.shocks, selection.fit)
-    teller = Teller(prepared, explanation.expected, selection.fit.degrees)
+    teller = Teller(prepared, explanation.expected, selection.fit.degrees, explanation.parts.trend)
     findings = _findings(explanation, teller, selection, twins)
     events, patterns = [each.event for each in findings], verdict.patterns(explanation)
     near_misses = teller.near_misses(selection, options.level)
@@ -45,13 +46,12 @@ def run(data: Dataset, options: SeriesOptions, progress: Progress) -> Result:
     p_values, estimates = [min(each.p_value, 1.0) for each in findings], explanation.estimates()
     judged = np.isfinite(prepared.sample.observed)
     judged[np.array(options.exclude, np.int64) - 1] = False
+    context = [swing_sentence(explanation, events), *verdict.context(explanation, patterns)]
     return Result(
         method="series",
         options=plain(prepared.options),
         labels=prepared.labels,
-        verdict=verdict.verdict(
-            findings, near_misses, prepared.labels, verdict.context(explanation, patterns)
-        ),
+        verdict=verdict.verdict(findings, near_misses, prepared.labels, context),
         outliers=sorted({unit for event in events for unit in event.units if judged[unit - 1]}),
         events=events,
         near_misses=near_misses,

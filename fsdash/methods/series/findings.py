@@ -23,6 +23,7 @@ from fsdash.models.noise import Break
 from fsdash.wording import amount, signed, span
 
 _NEAR = 0.5  # a near miss is as strong as the best shock in this many clean series, on average
+_SHOWING = 0.4  # the share of a shift that must show in the trend, for it to be a rise or a fall
 _AROUND = 12  # observations either side of a shift, in which its impact must show
 
 
@@ -38,6 +39,7 @@ class Teller:
     prepared: Prepared
     baseline: FloatArray  # the fit on the scale analysed, with every lasting event
     degrees: int
+    trend: FloatArray | None = None  # likewise
 
     def of_size(self, size: Size, in_baseline: bool = True) -> Finding:
         shock = size.shock
@@ -45,7 +47,10 @@ class Teller:
         baseline = self.baseline - effect * (in_baseline and shock.kind.part != "passing")
         event = self.event(shock, size.size, size.standard_error, size.peak, baseline, effect)
         event = replace(event, t=float(size.t))
-        return Finding(event, self.sentence(shock.kind, event, size.peak))
+        ends = [max(shock.start - 1, 0), shock.stop - 1]
+        move = size.size if self.trend is None else np.diff(self.trend[ends])[0]
+        offset = bool(move * size.size < _SHOWING * size.size**2)
+        return Finding(event, self.sentence(shock.kind, event, size.peak, offset=offset))
 
     def event(
         self,
@@ -60,7 +65,7 @@ class Teller:
         prepared, kind = self.prepared, shock.kind
         scale, half = prepared.scale, float(stdtrit(self.degrees, 0.975)) * standard_error
         text, low, high = (
-            _change(scale, baseline[peak], shift) for shift in (size, size - half, size + half)
+            change_text(scale, baseline[peak], shift) for shift in (size, size - half, size + half)
         )
         observed = prepared.sample.observed
         if scale.power == 0 and shock.is_bounded and observed[peak] == 0:
@@ -81,7 +86,9 @@ class Teller:
             impact,
         )
 
-    def sentence(self, kind: Kind, event: Event, peak: int = 0, size: str = "") -> str:
+    def sentence(
+        self, kind: Kind, event: Event, peak: int = 0, size: str = "", offset: bool = False
+    ) -> str:
         labels = self.prepared.labels
         when = span(labels, event.start, event.end)
         if labels[event.start - 1] == str(event.start):
@@ -89,7 +96,13 @@ class Teller:
         last = int(np.flatnonzero(np.isfinite(self.prepared.y))[-1]) + 1
         up = event.size > (1 if kind is SPREAD_CHANGE else 0)
         told = Told(
-            when, size or event.effect[1:], up, self._period, labels[peak], event.end == last
+            when,
+            size or event.effect[1:],
+            up,
+            self._period,
+            labels[peak],
+            event.end == last,
+            offset,
         )
         return kind.sentence(told)
 
@@ -183,7 +196,7 @@ def _impact(shock: Shock, changes: FloatArray, observed: FloatArray) -> float:
     return float(np.clip(changes[np.abs(changes).argmax()], -moved, moved))
 
 
-def _change(scale: Scale, baseline: float, shift: float) -> str:
+def change_text(scale: Scale, baseline: float, shift: float) -> str:
     """ "-22%" on the log scale, else "+248"."""
     if scale.power == 0:
         return percent(shift)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fsdash.arrays import BoolArray, FloatArray
-from fsdash.methods.series.sample import SHORTEST, Sample, varies
+from fsdash.methods.series.sample import SHORTEST, STRAY_ZEROS, Sample, varies
 from fsdash.models.events.kind import Shock
 from fsdash.models.events.kinds import FLAT, LEVEL_SHIFT, temporary
 from fsdash.wording import runs
@@ -23,6 +23,7 @@ _SELDOM = 0.15
 _FEW_DAYS = 0.035
 _SHORTEST_FLAT = 5
 _MOST_FLATS = 6  # more are the nature of the series
+_OCCASIONS, _FAR_BELOW = 4, 6.0  # the latter in typical changes
 _REAL_OPENING = 0.25  # of the usual open value
 
 
@@ -38,6 +39,7 @@ class Given(NamedTuple):
 class Idle(NamedTuple):
     closed: BoolArray  # with the forecast's units
     events: list[Given]
+    blanks: int = 0  # zeros that are taken as missing
 
 
 def as_flows(sample: Sample, forced: bool) -> Sample | None:
@@ -79,6 +81,21 @@ def without_idle(sample: Sample, periods: tuple[float, ...]) -> tuple[Sample, Id
     if _is_enough(rest):
         values, events = rest, events + flats
     return replace(sample, values=values), Idle(closed, events)
+
+
+def without_blanks(sample: Sample) -> tuple[Sample, int]:
+    """Zeros that keep no calendar, and are too many to be events, stand for missing values.
+
+    They must come on several occasions, and lie far below every other value. Gives their number.
+    """
+    zeros, known = sample.values == 0, sample.known
+    rest = np.where(zeros, np.nan, sample.values)
+    if zeros.sum() <= STRAY_ZEROS * len(known) or not _is_enough(rest):
+        return sample, 0
+    occasions = len(runs(np.flatnonzero(zeros).tolist()))
+    if occasions < _OCCASIONS or np.nanmin(rest) < _FAR_BELOW * _spread(rest):
+        return sample, 0
+    return replace(sample, values=rest), int(zeros.sum())
 
 
 def _is_enough(values: FloatArray) -> bool:

@@ -12,7 +12,7 @@ from fsdash.intake import Dataset
 from fsdash.methods.options import transform_of
 from fsdash.methods.series import regressors
 from fsdash.methods.series.choice import choose, likely_events
-from fsdash.methods.series.idle import Idle, as_flows, without_idle
+from fsdash.methods.series.idle import Idle, as_flows, without_blanks, without_idle
 from fsdash.methods.series.imposed import imposed_shocks
 from fsdash.methods.series.options import TRENDS, SeriesOptions
 from fsdash.methods.series.patterns import Recurring, without_patterns
@@ -84,6 +84,8 @@ def prepare(data: Dataset, options: SeriesOptions, progress: Progress = silent) 
     periods, stated = likely_periods(sample, options)
     sample, idle = without_idle(sample, periods)
     sample, patterns, country = without_patterns(sample, options.holidays, periods)
+    sample, blanks = without_blanks(sample)
+    idle = idle._replace(blanks=blanks)
     period = round(min(periods, default=1))
     family = _family(sample, options, asked, period)
     noise = Noise.steady(len(data))

@@ -17,7 +17,7 @@ from fsdash.wording import amount, counted, name_units
 # The thresholds were set by trial. benchmarks/kinds.py measures what they achieve.
 SHORTEST = Model.basic(slope=False).minimum_length()
 _RANGE = (1e-120, 1e120)  # whose squares, and sums of them, a float still holds
-_STRAY_ZEROS = 0.04  # the share of zeros up to which they are events, and logs are possible
+STRAY_ZEROS = 0.04  # the share of zeros up to which they are events, and logs are possible
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +41,7 @@ class Sample:
         """Whether all are positive but for stray zeros, far below the rest."""
         values = self.known
         zeros, positive = int((values == 0).sum()), values[values > 0]
-        if values.min() < 0 or zeros > max(_STRAY_ZEROS * len(values), 1):
+        if values.min() < 0 or zeros > max(STRAY_ZEROS * len(values), 1):
             return False
         if not zeros:
             return True

@@ -48,9 +48,14 @@ class Scale:
         return (self.power == 1) | (values > 0) | ((values == 0) & (self.power > 0))
 
     def log_slope(self, y: FloatArray) -> FloatArray:
-        """The log of the derivative by the data, at these values of the log or the log odds."""
+        """The log of the derivative by the data, at these values on the scale."""
         if self.whole:
             return np.logaddexp(0, y) + np.logaddexp(0, -y) - np.log(self.whole)
+        if self.power == 1:
+            return np.zeros(len(y))
+        if self.power:  # a zero counts as the least other value
+            y = np.maximum(self.power * y, (self.power * y)[self.power * y > 0].min())
+            return (1 - 1 / self.power) * np.log(y)
         return -y
 
     def invert(self, values: FloatArray) -> FloatArray:

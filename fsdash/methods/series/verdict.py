@@ -72,6 +72,11 @@ def context(explanation: Explanation, found: list[Pattern]) -> list[str]:
     prepared = explanation.prepared
     noises = prepared.options.noise.split(",")
     sentences = [last_caveat(prepared, explanation.shocks), *_pattern_sentences(prepared, found)]
+    if prepared.idle.blanks:
+        sentences.append(
+            f"{prepared.idle.blanks:,} values are exactly zero, far below the rest and at no "
+            "regular times. They are taken as missing, and are not judged."
+        )
     if "totals" in noises:
         sentences.append(
             "The values are totals for the year to date, so each period's own amount is judged and "

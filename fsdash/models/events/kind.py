@@ -86,6 +86,7 @@ class Told(NamedTuple):
     period: str = "period"  # "month"
     peak: str = ""  # the date of its largest departure
     ongoing: bool = False  # whether it reaches the last observation
+    offset: bool = False  # whether the trend goes the other way, and hides most of it
 
     def either(self, up: str, down: str) -> str:
         return up if self.up else down

@@ -46,7 +46,7 @@ class LevelShift(Kind):
         return frame.present & (frame.before > 1) & (frame.after > 1)
 
     def sentence(self, told: Told) -> str:
-        return f"The level {told.either('rises', 'falls')} by {told.size} from {told.when}."
+        return f"The level {_moves(told)} from {told.when}."
 
 
 @register
@@ -171,8 +171,7 @@ class Ramp(Kind):
         return {2: 30.0, 3: 6.0}.get(length, length**2 / 14)
 
     def sentence(self, told: Told) -> str:
-        rises = told.either("rises", "falls")
-        return f"The level {rises} by {told.size} over {told.when}."
+        return f"The level {_moves(told)} over {told.when}."
 
 
 @register
@@ -239,6 +238,12 @@ PATCH, SLOPE_CHANGE, EPISODE = KINDS["Patch"], KINDS["SlopeChange"], KINDS["Epis
 RAMP, UNEVEN_RAMP, PLATEAU = KINDS["Ramp"], KINDS["UnevenRamp"], KINDS["Plateau"]
 SEASONAL_BREAK, ONE_SEASON = KINDS["SeasonalBreak"], KINDS["OneSeason"]
 SPREAD_CHANGE, FLAT = KINDS["SpreadChange"], KINDS["Flat"]
+
+
+def _moves(told: Told) -> str:
+    if told.offset:
+        return f"moves {told.size} {told.either('above', 'below')} the path of its trend"
+    return f"{told.either('rises', 'falls')} by {told.size}"
 
 
 def temporary(start: int, length: int, kind: Kind = PATCH) -> Shock:

@@ -18,7 +18,7 @@ from fsdash.arrays import FloatArray, IntArray
 from fsdash.models.robust import NORMAL_MAD
 
 _STEP = 0.125
-LEVELS: FloatArray = np.arange(-24, 25) * _STEP
+LEVELS: FloatArray = np.arange(-24, 25, dtype=np.float64) * _STEP
 """The logs of the standard deviations, in units of the steady one."""
 
 OUTLIER_SHARES = np.array([0.002, 0.015, 0.06, 0.2])

@@ -29,6 +29,7 @@ _LEAST_CONTRAST = 1.6  # likewise, for the noisy times to be told from the calm
 _CAUTION = 0.85  # the share of the doubt about a variance that widens the tails
 _BEYOND_EVENTS, _LEAST_CREDIT = 60.0, 0.35  # log odds; the power of a drift's variance at even odds
 _HEAVY_DEGREES = (3.0, 3.5, 4.0, 5.0, 6.0, 8.0, 11.0, 15.0)
+_AS_GOOD = 3.84  # in deviance: the lightest tails that fit so nearly as well are taken
 _TAIL = 1e-4  # the probability, about that of a weak event, at which Student's t is matched
 _ITERATIONS = 4
 
@@ -101,7 +102,8 @@ def heavy_tails(z: FloatArray) -> tuple[float, float]:
     costs = 2 * (SHARE_PRIOR[0] - SHARE_PRIOR)
     normal = min(costs + [_deviance(squares, variance, math.inf, s) for s in OUTLIER_SHARES])
     scores = [_deviance(squares, variance, each, OUTLIER_SHARES[0]) for each in _HEAVY_DEGREES]
-    return _HEAVY_DEGREES[int(np.argmin(scores))], normal - min(scores)
+    lightest = np.flatnonzero(np.less(scores, min(scores) + _AS_GOOD))[-1]
+    return _HEAVY_DEGREES[lightest], normal - min(scores)
 
 
 def _deviance(squares: FloatArray, variance: float, degrees: float, share: float) -> float:
