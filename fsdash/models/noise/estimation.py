@@ -31,7 +31,8 @@ _PREVAILS = 0.8  # in between, where the level makes a third or so of a one-step
 _REPEATING = 8.0  # a weaker seasonal break may be a noisy month
 _AROUND = 12  # units to either side, whose 70% quantile is about a standard deviation
 _FEWEST_FOR_TAILS = 150
-_HEAVY_MARGINS = 14.0, 28.0  # in deviance; where the level prevails, one event makes several errors
+# In deviance. The second is for errors that events or a spread in doubt make heavy by themselves.
+_HEAVY_MARGINS = 14.0, 28.0
 _LEAST_IRREGULAR = 0.3  # of a prediction error's variance
 _FINDINGS = {
     "seasonal": ("differs by season", "may differ by season"),
@@ -75,7 +76,7 @@ def estimated_noise(
         noise = Noise((spread.name,), _weights(fitted, spread), tails, evidence, spread.change)
     if "heavy" in (asked or ()) or (asked is None and np.isfinite(z).sum() >= _FEWEST_FOR_TAILS):
         degrees, advantage = heavy_tails(z / np.sqrt(spread.variance) if spread else z)
-        if asked or advantage > _HEAVY_MARGINS[level_prevails]:
+        if asked or advantage > _HEAVY_MARGINS[level_prevails or bool(spread)]:
             noise = _with_heavy_tails(noise, degrees)
     return _without_excuse(noise, problem.data.y) if "drifting" in noise.names else noise
 

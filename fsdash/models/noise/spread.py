@@ -21,9 +21,10 @@ SPREADS = ("seasonal", "change", "drifting")
 FEWEST_ERRORS = 36
 
 # The thresholds were set by trial. benchmarks/noise.py measures what they achieve.
-_LOG_ODDS = {"seasonal": -2.0, "change": 0.0, "drifting": -1.5}  # against steady noise, a priori
+# Log odds against steady noise. A drift can imitate a change, which is the plainer story.
+_LOG_ODDS = {"seasonal": -2.0, "change": 2.5, "drifting": -1.5}
 _POSSIBLE = -1.5  # the log odds from which a rival is allowed for
-_CHANGE_TOLD = 7.5  # likewise for a change, which is told as an event
+_CHANGE_TOLD = 10.0  # likewise for a change, which is told as an event
 _LEAST_RATIO = 1.75  # of standard deviations, for a change to be told as an event
 _LEAST_CONTRAST = 1.6  # likewise, for the noisy times to be told from the calm
 _CAUTION = 0.85  # the share of the doubt about a variance that widens the tails
