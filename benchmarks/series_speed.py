@@ -76,9 +76,9 @@ def measure(quick: bool = False) -> list[Table]:
         "Mean CPU time on one core of a whole search, with its envelopes, in the monthly "
         "benchmark model of Marczak and Proietti. statsmodels' `UnobservedComponents` refits the "
         "same subsets, each from the estimate before, and is not charged for a start. The "
-        "programs take turns. fsdash refits only when enough has entered to move the estimate, "
-        "about every second step; the next table has how near it stays. The pilot is the robust fit and scan that starts the search, and "
-        "that an analysis needs in any case."
+        "programs take turns. fsdash refits only when enough has entered to move the estimate; "
+        "the next table has how near the maximum it stays. The pilot is the robust fit and scan "
+        "that starts the search, and that an analysis needs in any case."
     )
     return [Table("Speed of the search for series", method, ["search", "time", "note"], rows)]
 
