@@ -200,9 +200,10 @@ def key(name: str, color: str, symbol: str = "circle") -> Tree:
 def band(
     x: ArrayLike, low: ArrayLike, high: ArrayLike, name: str = "", color: str = BAND
 ) -> list[Tree]:
-    """Two traces that shade the space between two curves."""
+    """Two traces that shade the space between two curves. At a gap Plotly's fill would tear."""
     filled = line(x, high, name, color, width=0) | {"fill": "tonexty", "fillcolor": color}
-    return [line(x, low, "", color, width=0) | {"edge": "low"}, filled | {"edge": "high"}]
+    edges = {"low": line(x, low, "", color, width=0), "high": filled}
+    return [trace | {"edge": edge, "connectgaps": True} for edge, trace in edges.items()]
 
 
 def rule(y: float, axes: tuple[str, str] = ("x", "y")) -> Tree:
