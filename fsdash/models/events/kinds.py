@@ -158,7 +158,7 @@ class Ramp(Kind):
     """A level shift made in equal steps."""
 
     name, noun, part, share, has_end = "ramp", "gradual shift", "level", 0.12, True
-    lengths = range(2, 9)
+    lengths, burden = range(2, 9), 5.0
 
     def shape(self, length: int, frame: Frame) -> Shape:
         return Shape(dict.fromkeys(range(length), 1 / length), _LASTING)
@@ -168,7 +168,7 @@ class Ramp(Kind):
 
     def tests(self, length: int) -> float:
         """The shortest are nearly a plain shift, and the longest nearly the trend."""
-        return {2: 30.0, 3: 6.0}.get(length, length**2 / 14)
+        return {2: 10.0, 3: 3.0}.get(length, length**2 / 14)
 
     def sentence(self, told: Told) -> str:
         return f"The level {_moves(told)} over {told.when}."

@@ -252,7 +252,7 @@ class _Tests:
             problem.multiplicity(shock),
             tail_probability(deviance, columns, larger.degrees),
         )
-        return p_value * tests, if_normal * tests, deviance
+        return p_value * tests, if_normal * tests * shock.kind.burden, deviance
 
     def _repeats(self, shock: Shock, others: list[Shock], larger: Fit) -> bool:
         """Whether a seasonal break still shows without its first period, and without its last."""
