@@ -106,7 +106,7 @@ class Kind:
     # How far short of significant at held variances it is still worth a fit of its own, in
     # chi-square: further for a kind that a component can absorb.
     allowance: ClassVar[float] = 7.0
-    # How many times likelier than a plainer reading of the same event it must be, to be told.
+    # How many times likelier than a plainer reading of about the same size it must be, to be told.
     burden: ClassVar[float] = 1.0
     is_rough: ClassVar[bool] = False  # whether its shape only sums up units that are left out
     per_period: ClassVar[bool] = False  # whether its size is a rate

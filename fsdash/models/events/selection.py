@@ -31,6 +31,7 @@ _AS_LIKELY = 3.0  # a rival whose p-value is within this factor fits about equal
 # A lasting shock can take the place of a variance, and by chance does so more often than the
 # chi-square law says. It pays this share of what the variances lose, up to so much deviance.
 _SURCHARGE, _MOST_SURCHARGE = 0.5, 2.0
+_AS_FAR = 2 / 3
 _REPEATED = 0.01  # the level at which a seasonal break must hold without its strongest period
 
 
@@ -175,12 +176,15 @@ class _Tests:
             if member.shock in self.problem.imposed:
                 continue
             least = scan.merit(member.shock) - _CLOSE
+            size = scan.estimate(member.shock).coefficients[0]
             scan.remove(member.shock)
             rivals = [c.shock for c in scan.candidates() if c.merit > least]
             scan.add(member.shock)
             others = [other.shock for other in members if other is not member]
             trials = self._challenge(others, member.fit, [s for s in rivals if s != member.shock])
-            trials = [trial for trial in trials if trial.false_alarms < 10 * self.level]
+            trials = [
+                _burdened(t, member.shock, size) for t in trials if t.false_alarms < 10 * self.level
+            ]
             trials.sort(key=lambda trial: trial.if_normal)
             is_better = trials and trials[0].if_normal < 0.999 * member.if_normal
             if is_better and trials[0].false_alarms < self.level:
@@ -252,7 +256,7 @@ class _Tests:
             problem.multiplicity(shock),
             tail_probability(deviance, columns, larger.degrees),
         )
-        return p_value * tests, if_normal * tests * shock.kind.burden, deviance
+        return p_value * tests, if_normal * tests, deviance
 
     def _repeats(self, shock: Shock, others: list[Shock], larger: Fit) -> bool:
         """Whether a seasonal break still shows without its first period, and without its last."""
@@ -266,6 +270,15 @@ class _Tests:
             if rest.p_value(shock, size.chi_square, columns, fitted.degrees, 0.1) > _REPEATED:
                 return False
         return True
+
+
+def _burdened(rival: Trial, member: Shock, size: float) -> Trial:
+    """Of two readings that move the level about as far, the plainer is favoured."""
+    if not rival.shock.kind.part == member.kind.part == "level":
+        return rival
+    if not _AS_FAR < rival.fit.coefficients[-1] / size < 1 / _AS_FAR:
+        return rival
+    return rival._replace(if_normal=rival.if_normal * rival.shock.kind.burden / member.kind.burden)
 
 
 def _promising(candidates: list[Candidate]) -> list[Shock]:
