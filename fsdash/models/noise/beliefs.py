@@ -26,7 +26,7 @@ SHARE_PRIOR = np.log([0.6, 0.24, 0.08, 0.08])
 _OUTLIER_SCALE = 7.0  # of a Cauchy variable, in standard deviations
 _SIZES = np.arange(-6, 10, _STEP / 4)  # the logs of an error's size, which is rounded to these
 _TINY = 1e-100
-logsumexp = np.logaddexp.reduce  # a tenth of the cost of SciPy's, on arrays this small
+logsumexp = np.logaddexp.reduce  # SciPy's is slow on arrays this small
 
 # The priors were set by trial. benchmarks/noise.py measures what they achieve.
 _DRIFTS = ((25, 0.45), (100, 0.6), (500, 0.9))  # memory in units, and range in logs

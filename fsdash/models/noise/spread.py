@@ -1,8 +1,7 @@
 """Whether the errors' spread differs by season, changes or drifts, and whether tails are heavy.
 
 Each unit is judged by what the other errors say of its spread, with steady noise and its likeliest
-rival weighed by their evidence. So weak evidence widens the tails only a little, and one more
-observation cannot overturn a verdict.
+rival weighed by their evidence. So weak evidence widens the tails only a little.
 """
 
 import math
