@@ -101,7 +101,8 @@ def test_two_visitors_do_not_see_each_others_data(guest):
 
 
 def test_cancel_and_a_killed_worker_keep_the_data_and_the_settings(host, guest, tmp_path):
-    hours = pd.date_range("2020-01-01", periods=20_000, freq="h")
+    # The longest series there can be: the page polls several times before its job ends.
+    hours = pd.date_range("2010-01-01", periods=100_000, freq="h")
     values = np.random.default_rng(0).normal(size=len(hours)) + np.sin(hours.hour)
     pd.Series(values, hours, name="load").to_csv(tmp_path / "long.csv")
     ann = guest().open_sample("nile").select([29])
@@ -110,7 +111,8 @@ def test_cancel_and_a_killed_worker_keep_the_data_and_the_settings(host, guest, 
 
     ann.choose(tmp_path / "long.csv")
     under_way.wait_for(timeout=PATIENCE)
-    assert ann.press("Cancel").notice() == "Cancelled."
+    with frozen_workers(host):
+        assert ann.press("Cancel").notice() == "Cancelled."
     ann.press("Try again")
     under_way.wait_for(timeout=PATIENCE)
     send(workers_of(host.process.pid), signal.SIGKILL)
