@@ -64,6 +64,12 @@ class Dataset:
         return names[1:] if counts else names
 
     @property
+    def codes(self) -> tuple[str, ...]:
+        """The counters and codes of an undated table that has two other columns of numbers."""
+        is_table = self.dates is None and len(set(self.numeric_columns) - set(self.auxiliary)) > 1
+        return self.auxiliary if is_table else ()
+
+    @property
     def has_named_rows(self) -> bool:
         """Whether undated rows are things, such as countries or shops, and not a sequence."""
         if self.dates is not None:

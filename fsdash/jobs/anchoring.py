@@ -61,7 +61,7 @@ def _from_format_1(workspace: Workspace, reader: Reader) -> Workspace:
         workspace, now = as_then, then
     method = workspace.method or methods.default_method(then, workspace.options)
     method = "series" if method == "univariate" else method
-    if method == "regression" and now.column != then.column:
+    if method == "regression" and (now.column != then.column or now.codes):
         response = {"response": then.column or then.numeric_columns[-1]}
         workspace = replace(workspace, options=response | _given(workspace.options))
     return _with_defaults(workspace, now, method, then.column or then.series_columns[0])

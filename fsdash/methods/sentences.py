@@ -40,6 +40,10 @@ def too_few_rows(needs: str, complete: BoolArray, excluded: BoolArray, remedy: s
     )
 
 
+def code_note(name: str) -> str:
+    return f"“{name}” only counts or codes the rows, and was left out."
+
+
 def misfits(labels: Sequence[str], units: Sequence[int], total: int, noun: str) -> str:
     """The first sentence of a verdict with outliers."""
     verb = "does" if len(units) == 1 else "do"

@@ -185,3 +185,9 @@ def test_one_repeat_in_a_yearly_panel_keeps_the_dates():
         read(content)
     data = read(content, duplicates="last")
     assert (data.frequency, data.numbers("c")[6]) == ("Y", values[-1])
+
+
+def test_years_and_months_in_single_precision():
+    months = pd.date_range("1947-01-01", periods=40, freq="MS")
+    stamps = np.float32(months.year + months.month / 100).astype(float)
+    check(table(date=stamps), months, "M")

@@ -9,6 +9,7 @@ from scipy import optimize, stats
 from statsmodels.tools.numdiff import approx_hess
 
 from fsdash import methods
+from fsdash.intake import read
 from fsdash.models.regression.censoring import tobit
 from fsdash.models.regression.spread import Driver, spread_test
 from fsdash.web.panel import Scene, load_panel
@@ -145,3 +146,23 @@ def test_the_panel_shows_the_evidence_and_overrules_it(kind, noise):
     offered = [methods.canonical("regression", a.options)["noise"] for a in drawing.actions]
     assert {"steady", "varying"} <= {*offered, result.options["noise"]}
     assert ("auto" in offered) == (noise != "auto")
+
+
+def test_a_response_of_two_values_is_named_and_another_is_offered():
+    frame = linear().assign(treated=np.arange(80) % 2)
+    result = regress(frame)
+    assert result.verdict[0].startswith("“treated” takes only two values")
+    assert result.offers == {"Explain y instead": {"response": "y", "predictors": None}}
+    assert not regress(frame, response="y").offers
+
+
+def test_counters_and_codes_are_not_variables_unless_they_are_named():
+    frame = linear().assign(customer_id=np.random.default_rng(0).permutation(80) + 500)
+    frame.insert(0, "rownames", range(1, 81))
+    data = read(frame.to_csv(index=False).encode())
+    result = methods.run(data, "regression", {})
+    assert (result.options["response"], result.options["predictors"]) == ("y", ["x1", "x2", "x3"])
+    assert "“customer_id” only counts or codes the rows, and was left out." in result.notes
+    assert methods.run(data, "multivariate", {}).options["columns"] == ["x1", "x2", "x3", "y"]
+    named = methods.run(data, "regression", {"predictors": ["customer_id"]})
+    assert named.options["predictors"] == ["customer_id"]

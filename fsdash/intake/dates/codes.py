@@ -152,7 +152,7 @@ def decimal_years(values: FloatArray) -> list[str]:
     for scale, most in ((100, 12), (10, 4)):
         counts = np.round(fractions * scale).astype(np.int64)
         if (
-            np.allclose(counts, fractions * scale, atol=1e-4)
+            np.allclose(counts, fractions * scale, atol=0.01)  # Stata keeps seven digits
             and 1 <= min(counts) <= max(counts) <= most
         ):
             marker = "M" if most == 12 else "Q"

@@ -12,7 +12,7 @@ from fsdash.intake import Dataset, check_table_size
 from fsdash.methods.inputs import column_values, named_columns, transformed, unit_mask
 from fsdash.methods.multivariate.options import TableOptions, read_powers, spell_powers
 from fsdash.methods.options import power_of, transform_of
-from fsdash.methods.sentences import copies_note, too_few_rows
+from fsdash.methods.sentences import code_note, copies_note, too_few_rows
 from fsdash.models.multivariate.columns import (
     first_dependence,
     originals,
@@ -68,7 +68,8 @@ def choose_variables(
     A column that cannot serve is refused if the user named it, and otherwise left out.
     """
     names = named_columns(data, options.columns)
-    names = names or [name for name in data.numeric_columns if name not in reserved]
+    codes = [] if names else [name for name in data.codes if name not in reserved]
+    names = names or [name for name in data.numeric_columns if name not in (*reserved, *codes)]
     check_table_size(len(data), len(names))
     excluded = unit_mask(data, options.exclude)
     causes: list[str] = []
@@ -84,7 +85,7 @@ def choose_variables(
             f"{''.join(f'{cause}. ' for cause in causes[:3])}This method needs two or more columns "
             f"of numbers and has {left}. Choose more columns, or use the method series."
         )
-    notes = [f"{cause}, so it was left out." for cause in causes]
+    notes = [*map(code_note, codes), *(f"{cause}, so it was left out." for cause in causes)]
     values = column_values(data, names)
     complete = _complete(values)
     eligible = complete & ~excluded

@@ -37,11 +37,12 @@ def run(data: Dataset, options: RegressionOptions, progress: Progress) -> Result
     names, power = _coefficient_names(design), power_of(options.transform)
     events = _events(design, clean, outlying, power)
     near = _near_misses(design, clean, outlying)
+    unfit, others = _two_values(data, options)
     return Result(
         method="regression",
         options=plain(replace(options, noise=noise.name)),
         labels=list(data.labels),
-        verdict=verdict(data, options, noise, finding, events, whole, clean),
+        verdict=[*unfit, *verdict(data, options, noise, finding, events, whole, clean)],
         outliers=list(finding.outcome.outliers),
         events=events,
         near_misses=_events(design, clean, near, power)[:MOST_NEAR_MISSES],
@@ -61,7 +62,7 @@ def run(data: Dataset, options: RegressionOptions, progress: Progress) -> Result
             "response_name": response_name(str(options.response), power),
             "noise": stored(noise) | _noise_picture(data, options, noise, outlying),
         },
-        offers=_offers(noise, bool(events)),
+        offers=others | _offers(noise, bool(events)),
     )
 
 
@@ -126,6 +127,20 @@ def _noise_picture(
         "evidence": noise_evidence(data, noise, options.noise),
         "is_given": options.noise != "auto",
     }
+
+
+def _two_values(data: Dataset, options: RegressionOptions) -> tuple[list[str], dict[str, Tree]]:
+    """If the response is a switch: a warning, and the offer of the last predictor that is none."""
+    response = str(options.response)
+    if data.frame[response].nunique() > 2:
+        return [], {}
+    numeric = [name for name in options.predictors if name in data.numeric_columns]
+    offers = {
+        f"Explain {name} instead": {"response": name, "predictors": None}
+        for name in [name for name in numeric if data.frame[name].nunique() > 2][-1:]
+    }
+    warning = f"“{response}” takes only two values, so a linear model can hardly show its outliers."
+    return [warning], offers
 
 
 def _offers(noise: Noise, has_outliers: bool) -> dict[str, Tree]:

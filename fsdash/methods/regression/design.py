@@ -10,7 +10,7 @@ from fsdash.intake import Dataset, check_table_size
 from fsdash.methods.inputs import named_columns, transformed, unit_mask
 from fsdash.methods.options import power_of
 from fsdash.methods.result import Result
-from fsdash.methods.sentences import too_few_rows
+from fsdash.methods.sentences import code_note, too_few_rows
 from fsdash.models.regression.design import Design, Term, make_design
 from fsdash.search.signal import FEWEST_STEPS
 from fsdash.wording import counted, name_units, quoted
@@ -25,7 +25,7 @@ def choose_response(data: Dataset, name: str | None) -> tuple[str, list[str]]:
         return data.find(name if name is not None else str(data.column)), []
     if not data.numeric_columns:
         raise InputError("The data have no column of numbers to serve as the response.")
-    last = data.numeric_columns[-1]
+    last = [name for name in data.numeric_columns if name not in data.codes][-1]
     return last, [f"The last numeric column, “{last}”, was taken as the response."]
 
 
@@ -46,6 +46,8 @@ def choose_columns(
             if chosen:
                 raise InputError(f"{cause}. Take it out of the predictors.")
             notes.append(f"{cause}, and was left out.")
+        elif not chosen and name in data.codes:
+            notes.append(code_note(name))
         elif not chosen and 2 * values.count() < len(values):
             notes.append(f"“{name}” is empty in most rows, and was left out.")
         else:

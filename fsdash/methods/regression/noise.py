@@ -23,6 +23,7 @@ CLEAR, SUGGESTIVE = 0.001, 0.01  # p-values, after allowing for the number of dr
 # with a correlation that a twofold change gives or with a z at 0.01%.
 _EACH_SIDE, _SIDE_CORRELATION, _SURE_SIDE = 2.33, 0.25, 3.72
 _LEAST_RATIO = 1.5  # of the spreads at the two ends, under which a change does not matter
+MANY = 0.15  # a share of outliers that puts the model itself in doubt
 _ENDS = (0.05, 0.95)
 _SECOND_GROUP = 0.25  # a share of the rows that is too large to be called outliers
 
@@ -96,7 +97,11 @@ def search_in_noise(
     tests = [spread_test(d, fit.deletion, finding.outcome.path.last_entry > 0) for d in drivers]
     best = min(tests, key=lambda test: (test.weaker_side <= _EACH_SIDE, test.log_p))
     noise = replace(noise, evidence=best, p_value=min(len(tests) * float(np.exp(best.log_p)), 1))
-    if options.noise == "varying" or (options.noise == "auto" and noise.clearly_varies):
+    # So many outliers, on both sides of the fit, are less likely than a spread that changes.
+    is_called_for = noise.clearly_varies or (
+        noise.may_vary and len(finding.outcome.outliers) > MANY * design.n
+    )
+    if options.noise == "varying" or (options.noise == "auto" and is_called_for):
         weighted = design.weighted(fit_spread(design, best.driver, clean))
         varying = replace(noise, design=weighted, varies=True)
         if options.noise == "varying" or varying.ratio >= _LEAST_RATIO:

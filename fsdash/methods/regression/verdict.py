@@ -8,7 +8,7 @@ from scipy import special
 from fsdash.intake import Dataset
 from fsdash.methods.options import power_of
 from fsdash.methods.regression.design import response_name
-from fsdash.methods.regression.noise import Noise
+from fsdash.methods.regression.noise import MANY, Noise
 from fsdash.methods.regression.noise_words import noise_sentences
 from fsdash.methods.regression.options import RegressionOptions
 from fsdash.methods.regression.outliers import Finding, are_opposed
@@ -17,7 +17,6 @@ from fsdash.methods.sentences import coarse_steps, copies_note, misfits
 from fsdash.models.regression.design import Design, Fit
 from fsdash.wording import amount, counted, listing, name_rows, signed
 
-_MANY = 0.15  # a share of outliers that puts the model itself in doubt
 _MOVED = 0.1  # of a coefficient, and at least its standard error
 
 
@@ -52,7 +51,7 @@ def verdict(
         sentences.append("The others fit it exactly.")
     elif 2 * len(outliers) > n:
         sentences.append("That is most of the data: read it as a sign that no one model fits all.")
-    elif len(outliers) > _MANY * n:
+    elif len(outliers) > MANY * n:
         sentences.append("So many suggest a second group, a missing predictor or the wrong scale.")
     return sentences + _influence(design, whole, clean, "it" if len(outliers) == 1 else "them")
 
