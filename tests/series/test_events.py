@@ -1,12 +1,20 @@
 """Events of every kind are found, dated and sized, in simulated and in real series."""
 
 import numpy as np
+import pandas as pd
 import pytest
 import statsmodels.api as sm
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fsdash
+from fsdash.methods.series.options import TRENDS
+from fsdash.models.events.joining import join
+from fsdash.models.events.kind import Shock
+from fsdash.models.events.kinds import ADDITIVE, EPISODE, PATCH, TRANSITORY
+from fsdash.models.events.problem import Problem
+from fsdash.models.events.selection import Selection
+from fsdash.models.structural import Irregular, Model, Observations
 from tests import simulate
 from tests.series.cases import PLAIN, benchmark, found, run, sample
 
@@ -194,3 +202,77 @@ def test_many_irregular_zeros_are_named_once_and_hide_no_event():
     result = run(y, period=1)
     assert found(result) == [("additive", 101, 101)]
     assert "14 values are exactly zero" in result.verdict[1]
+
+
+def test_a_collapse_does_not_decide_against_the_logs_in_which_it_shows():
+    told = []
+    for seed in range(10):
+        logs = 6 + np.random.default_rng(seed).normal(0, 0.3, 144) + 0.8 * np.cos(TIME / 23)
+        logs[130:134] -= [1.5, 4.2, 2.7, 1.0]
+        result = run(np.exp(logs))
+        told.append((result.options["transform"], 132 in result.events[0].units))
+    assert set(told) == {("log", True)}
+
+
+def joined(y, *shocks):
+    model = Model((Irregular(), TRENDS["level"]))
+    problem = Problem(model, Observations.of(y + np.random.default_rng(0).normal(size=144)))
+    selection = Selection(list(shocks), problem.fit(shocks, None), dict.fromkeys(shocks, 0.0))
+    return join(problem, selection).shocks
+
+
+@pytest.mark.parametrize(("dip", "kind"), [(5, PATCH), (11, EPISODE)])
+def test_a_slight_flaw_does_not_turn_a_patch_into_an_episode(dip, kind):
+    y = 12.0 * (AFTER & (TIME < 76)) - dip * (TIME == 73)
+    assert joined(y, Shock(PATCH, 70, 6), Shock(ADDITIVE, 73)) == [Shock(kind, 70, 6)]
+
+
+def test_an_episode_that_grows_over_another_event_takes_it_in():
+    y = 90 * AFTER * 0.7 ** (TIME - 70.0) + 40 * (TIME == 70) - 25 * (TIME == 76)
+    (episode,) = joined(y, Shock(ADDITIVE, 70), Shock(TRANSITORY, 70), Shock(ADDITIVE, 76))
+    assert (episode.kind, episode.start) == (EPISODE, 70) and episode.stop > 76
+
+
+def test_a_wrong_scale_gives_a_verdict_whose_events_do_not_overlap():
+    for seed in range(4):
+        logs = 8 + np.random.default_rng(seed).normal(0, 0.5, 133)
+        events = run(np.exp(logs + 7 * np.clip((TIME[:133] - 88) / 4, 0, 1)), transform=0.5).events
+        units = [unit for each in events if each.kind == "episode" for unit in each.units]
+        assert events and len(units) == len(set(units)) and all(each.t for each in events)
+
+
+def test_a_turn_of_the_trend_is_not_told_again_as_a_swing():
+    rng = np.random.default_rng(1)
+    y = 100 + np.minimum(TIME, 60) + np.cumsum(rng.normal(0, 0.01, 144).cumsum())
+    result = run(y + rng.normal(0, 0.05, 144), transform="none")
+    assert result.events[0].kind == "slope_change"
+    assert "step by step" not in " ".join(result.verdict)
+
+
+def test_with_no_noise_the_largest_event_leads():
+    y = np.repeat([90.0, 105, 120, 130, 120, 115], [60, 1, 1, 60, 60, 60])
+    assert [round(event.size) for event in run(y, period=1, transform="none").events] == [
+        40,
+        -10,
+        -5,
+    ]
+
+
+def test_a_crash_is_an_event_and_the_sharpest_other_move_is_named():
+    moves = np.random.default_rng(0).standard_t(5, 3000) * np.exp(np.sin(np.arange(3000) / 150))
+    moves[1180] = -90
+    result = run(moves.cumsum(), period=1)
+    assert found(result)[0] == ("level_shift", 1181, None)
+    told = {event.start - 1 + lag for event in result.events for lag in range(-2, 9)}
+    other = max(set(range(3000)) - told, key=lambda t: abs(moves[t]))
+    (sentence,) = [text for text in result.verdict if text.startswith("The sharpest move")]
+    assert f"at {result.labels[other]}," in sentence
+
+
+def test_two_of_many_far_days_on_one_date_are_no_pattern():
+    rng = np.random.default_rng(0)
+    days = pd.Series(rng.normal(100, 3, 730), pd.date_range("2021-01-01", periods=730))
+    days.iloc[[140, 505]] += 30
+    assert [pattern.name for pattern in run(days).patterns] == ["21 May"]
+    days.iloc[np.arange(11, 730, 41)] += 30
+    assert not run(days).patterns

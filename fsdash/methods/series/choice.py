@@ -22,8 +22,7 @@ from fsdash.models.events.kinds import ADDITIVE
 from fsdash.models.events.problem import Problem
 from fsdash.models.events.selection import Selection
 from fsdash.models.events.significance import tail_probability
-from fsdash.models.events.sizes import shock_sizes
-from fsdash.models.structural import Autoregression, Component, Cycle, Fit, Model, Parameters
+from fsdash.models.structural import Autoregression, Component, Cycle, Model, Parameters
 
 # The thresholds were set by trial. benchmarks/false_alarms.py measures what they achieve.
 _PILOT_LEVEL = 0.05
@@ -76,12 +75,6 @@ def likely_events(problem: Problem, level: float, start: Parameters | None = Non
     return Selection([*problem.imposed, *(Shock(ADDITIVE, t) for t in suspects)], robust)
 
 
-def _cost_of_events(problem: Problem, fitted: Fit, shocks: list[Shock]) -> float:
-    """Each event's chi-square, but no more than about makes it significant, however wild it is."""
-    sizes = shock_sizes(problem, fitted, shocks)
-    return sum(min(size.chi_square, 10 + 4 * len(size.coefficients)) for size in sizes)
-
-
 class _Chooser:
     def __init__(self, pose: Pose, fullest: Specification) -> None:
         self.pose, self.current = pose, fullest
@@ -99,32 +92,33 @@ class _Chooser:
 
     def stretches_troughs(self) -> bool:
         """Whether the series is in logs, spans a wide range, and keeps returning to its floor."""
+        if self.current.scale.power != 0:
+            return False
         problem = self.pose(self.current)
         y = problem.data.y + problem.offset
         floor, top = np.nanquantile(y, [0.1, 0.9])
-        is_wide = self.current.scale.power == 0 and top - floor > math.log(_WIDE)
+        is_wide = top - floor > math.log(_WIDE)
         return bool(is_wide and np.ptp(np.flatnonzero(y <= floor)) > len(y) / 2)
 
     def try_scale(self, scale: Scale) -> float:
-        """The deviance that it gains. Neither may gain from its misfits passing for events."""
+        """The deviance that it gains. Both fits have the events of the scale that is nearer logs.
+
+        Where swings grow with the level, the largest pass for events on the other scale, and a
+        collapse is too small to be seen there.
+        """
         rival = replace(self.current, scale=scale)
         plain, other = self.pose(self.current), self.pose(rival)
         found = likely_events(other, _PILOT_LEVEL, self.fit.parameters)
-        shocks = list(dict.fromkeys([*self.shocks, *found.shocks]))
-        if self.fit.degrees - sum(map(plain.width, shocks[len(self.shocks) :])) < 5:
-            shocks = self.shocks
-        fits = [
-            each.fit if each.shocks == shocks else problem.fit(shocks, each.fit.parameters, False)
-            for problem, each in ((plain, Selection(self.shocks, self.fit)), (other, found))
-        ]
-        slopes = [
-            each.scale.log_slope((problem.data.y + problem.offset)[fits[1].used]).mean()
+        old, new = self.fit, found.fit
+        if found.shocks != self.shocks and self.current.scale.is_linear:
+            old = plain.fit(found.shocks, old.parameters, thorough=False)
+        elif found.shocks != self.shocks:
+            new = other.fit(self.shocks, new.parameters, thorough=False)
+        before, after = (
+            each.scale.log_slope((problem.data.y + problem.offset)[new.used]).mean()
             for each, problem in ((self.current, plain), (rival, other))
-        ]
-        deviance = 2 * (fits[1].loglik + fits[1].degrees * (slopes[1] - slopes[0]) - fits[0].loglik)
-        deviance += _cost_of_events(plain, fits[0], shocks) - _cost_of_events(
-            other, fits[1], shocks
         )
+        deviance = 2 * (new.loglik + new.degrees * (after - before) - old.loglik)
         if deviance > _SCALE_MARGIN:
             self.current, self.shocks, self.fit = rival, found.shocks, found.fit
         return float(deviance)

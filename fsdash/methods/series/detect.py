@@ -13,7 +13,7 @@ from fsdash.methods.series.findings import Finding, Teller, strongest_first
 from fsdash.methods.series.idle import Given
 from fsdash.methods.series.options import ModelOptions, SeriesOptions, plain_model
 from fsdash.methods.series.prepare import Prepared, prepare
-from fsdash.methods.series.swing import swing_sentence
+from fsdash.methods.series.swing import sharp_sentence, swing_sentence
 from fsdash.models.events import detection
 from fsdash.models.events.kind import KINDS, Shock
 from fsdash.models.events.kinds import temporary
@@ -46,7 +46,8 @@ def run(data: Dataset, options: SeriesOptions, progress: Progress) -> Result:
     p_values, estimates = [min(each.p_value, 1.0) for each in findings], explanation.estimates()
     judged = np.isfinite(prepared.sample.observed)
     judged[np.array(options.exclude, np.int64) - 1] = False
-    context = [swing_sentence(explanation, events), *verdict.context(explanation, patterns)]
+    context = [tell(explanation, events) for tell in (sharp_sentence, swing_sentence)]
+    context += verdict.context(explanation, patterns)
     return Result(
         method="series",
         options=plain(prepared.options),
@@ -113,7 +114,7 @@ def _findings(
     findings += map(teller.of_unlike, explanation.effects.unlike)
     if prepared.noise.change is not None:
         findings.append(teller.of_break(prepared.noise.change))
-    return strongest_first(findings)
+    return strongest_first(findings, explanation.fit.exact)
 
 
 def _openings(prepared: Prepared) -> list[Given]:

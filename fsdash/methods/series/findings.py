@@ -211,6 +211,10 @@ def percent(logarithm: float) -> str:
     return f"{signed(change, 2 if -99 < change < 100 else 3 if change > -99.9 else 6)}%"
 
 
-def strongest_first(findings: list[Finding]) -> list[Finding]:
-    """In their own order where only rounding differs."""
-    return sorted(findings, key=lambda finding: -float(f"{abs(finding.event.t):.6g}"))
+def strongest_first(findings: list[Finding], is_exact: bool = False) -> list[Finding]:
+    """In their own order where only rounding differs. With no noise to judge by, size decides."""
+
+    def strength(event: Event) -> float:
+        return abs(event.impact if is_exact and math.isfinite(event.impact) else event.t)
+
+    return sorted(findings, key=lambda finding: -float(f"{strength(finding.event):.6g}"))

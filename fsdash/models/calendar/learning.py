@@ -18,6 +18,7 @@ from fsdash.models.robust import NORMAL_MAD
 
 _LEVEL = 0.004  # for each family, of a rule that is mere chance
 _CLIP = 4.0
+_COINCIDENT = 0.05  # the share of a family's rules that may be expected to hold by chance
 _WITHOUT_STRONGEST = 2.7  # the t that must be left
 _NEIGHBOUR = 3.3  # the t of the day next to a pattern, of which far fewer are tried
 _PLATEAU = 3.0  # the least departure of days that are found against a wide window
@@ -213,6 +214,9 @@ def _best_rule(
         squares = sums**2 / np.maximum(counts, 1) / inflation
         merits = squares - 2 * math.log(rules.tried / _LEVEL) + np.log(1.57 * squares + 1)
         good = (merits > 0) & (counts >= 2) & (np.abs(sums) >= least_departure * counts)
+        # Where far days are common, some fall on the same date of two years by chance.
+        far = np.where(sums > 0, *((side * z > _CLIP - 1).sum() for side in (1, -1)))
+        good &= rules.tried * (far / np.isfinite(z).sum()) ** counts < _COINCIDENT * good.sum()
         candidates += [(-merits[key], order, key) for key in np.flatnonzero(good).tolist()]
     for _, order, key in sorted(candidates):
         rules = calendar.families[order]

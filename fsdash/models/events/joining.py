@@ -17,12 +17,17 @@ _OVERSHOOT = 0.3  # of a lasting change: a path that strays less beyond it is a 
 _LASTS = 3.0  # the t at which what is left after an episode is a level shift
 _ONSET, _CLEAR = 0.3, 3.5  # a share of the largest departure, and a t
 _LEVEL = 0.8  # the range of a plateau, as a share of its height
+_FLAW, _FLAW_SHARE = 6.0, 0.7  # a t, and a share of the strongest shock's
 _OWN_STORY = 6  # the length past which a patch has room for other events on its own side
 
 
 def join(problem: Problem, selection: Selection) -> Selection:
     """The same selection with each group of touching shocks as one, refitted."""
-    return _dated(problem, _joined(problem, selection))
+    joined = _joined(problem, selection)
+    free = [unit for shock in joined.shocks for unit in shock.free_units(problem.frame)]
+    if len(set(free)) < len(free):  # an episode has grown into the next
+        joined = _joined(problem, joined)
+    return _dated(problem, joined)
 
 
 def _dated(problem: Problem, selection: Selection) -> Selection:
@@ -56,7 +61,7 @@ def _joined(problem: Problem, selection: Selection) -> Selection:
     tests = dict(selection.false_alarms)
     shocks, remainders, visible = list(selection.shocks), [], _VISIBLE * selection.fit.pesd
     for group in _groups(problem, sizes, visible):
-        told = _as_one(problem, group, visible)
+        told = _dominant(group) or _as_one(problem, group, visible)
         members = [size.shock for size in group]
         shocks = [shock for shock in shocks if shock not in members] + told
         tests |= dict.fromkeys(told, min(tests[shock] for shock in members))
@@ -66,7 +71,10 @@ def _joined(problem: Problem, selection: Selection) -> Selection:
     shocks = sorted(set(shocks), key=lambda shock: (shock.start, shock))
     fitted = problem.fit(shocks, selection.fit.parameters, thorough=False)
     sizes = shock_sizes(problem, fitted, shocks)
-    if weak := [size.shock for size in sizes if size.shock in remainders and abs(size.t) < _LASTS]:
+    weak = [size.shock for size in sizes if size.shock in remainders and abs(size.t) < _LASTS]
+    # The units that the episodes leave may be too few to size another shock at all.
+    weak += [size.shock for size in sizes if not size.t and size.shock not in problem.imposed]
+    if weak:
         shocks = [shock for shock in shocks if shock not in weak]
         fitted = problem.fit(shocks, fitted.parameters, thorough=False)
     rivals = {shock: trial for shock, trial in selection.rivals.items() if shock in shocks}
@@ -117,6 +125,16 @@ def _belong(problem: Problem, first: Size, second: Size, visible: float) -> bool
     if a.kind.part == "passing":
         return a.start < b.start <= stop and same_side and abs(first.size) < abs(second.size)
     return b.start <= stop and (not same_side or b.start < stop > a.start + 1)
+
+
+def _dominant(group: list[Size]) -> list[Shock]:
+    """The patch or shift beside which the others are mere flaws in its shape, if there is one."""
+    first, *others = sorted(group, key=lambda size: -size.chi_square)
+    is_slight = all(abs(size.t) < min(_FLAW, _FLAW_SHARE * abs(first.t)) for size in others)
+    passes = all(size.shock.kind.part == "passing" for size in others)
+    return (
+        [first.shock] if first.shock.kind in (PATCH, LEVEL_SHIFT) and is_slight and passes else []
+    )
 
 
 def _as_one(problem: Problem, group: list[Size], visible: float) -> list[Shock]:

@@ -57,7 +57,7 @@ class Transitory(Kind):
         return Shape({0: 1.0}, {1: DECAY})
 
     def allowed(self, length: int, frame: Frame) -> BoolArray:
-        return frame.present & (frame.after > 2)
+        return frame.present & (frame.before > 0) & (frame.after > 2)
 
     def sentence(self, told: Told) -> str:
         jumps = told.either("jumps", "drops")

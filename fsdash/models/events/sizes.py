@@ -103,7 +103,7 @@ def _sized(problem: Problem, fitted: Fit, shock: Shock, estimate: Estimate) -> S
     changes = np.abs(columns @ coefficients)
     peak = int(np.argmax(changes >= 0.999 * changes.max()))
     size = float(columns[peak] @ coefficients)
-    error = float(np.sqrt(columns[peak] @ covariance @ columns[peak]))
+    error = float(np.sqrt(columns[peak] @ covariance @ columns[peak])) or math.inf
     chi_square = float(coefficients @ np.linalg.lstsq(covariance, coefficients)[0])
     t = math.copysign(math.sqrt(on_one_degree(chi_square, len(coefficients))), size)
     return Size(shock, size, error, t, chi_square, peak, coefficients)

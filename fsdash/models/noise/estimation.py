@@ -27,7 +27,7 @@ _CRASH = 20.0  # robust standard deviations of the whole series' moves
 _CROWD, _FAR = 0.04, 6.0  # the share of the units that lie so far out
 _LASTING = 6.5  # noise seldom moves the level so far for good, and a crisis is itself noisy
 _MANY = 3
-_PREVAILS = 0.8  # in between, where the level makes a third or so of a one-step error
+_PREVAILS = 0.8  # a fit's hindsight where the level makes a third or so of a one-step error
 _REPEATING = 8.0  # a weaker seasonal break may be a noisy month
 _AROUND = 12  # units to either side, whose 70% quantile is about a standard deviation
 _FEWEST_FOR_TAILS = 150
@@ -66,7 +66,7 @@ def estimated_noise(
         return Noise.steady(
             count, "The large errors lie on one side: they are outliers, not noise."
         )
-    level_prevails = _level_prevails(fitted)
+    level_prevails = fitted.hindsight < _PREVAILS
     spread = varying_spread(z, positions, asked, level_prevails)
     noise = Noise.steady(count, "No season or stretch of time is clearly noisier than the rest.")
     if spread:
@@ -87,7 +87,8 @@ def _without_excuse(noise: Noise, y: FloatArray) -> Noise:
     moves = pd.Series(y).ffill().diff().abs()
     crash = (moves > _CRASH * moves[moves > 0].median() / NORMAL_MAD).to_numpy()
     weights, tails = noise.weights, noise.tails
-    own = (np.where(crash, np.minimum(w, 1), w) for w in (weights.observation, weights.state))
+    near = crash | np.append(crash[1:], False)  # a shock to the slope shows one period later
+    own = (np.where(near, np.minimum(w, 1), w) for w in (weights.observation, weights.state))
     stretch, degrees = (
         np.where(crash, 1, tails.stretch),
         np.where(crash, NORMAL_DEGREES, tails.degrees),
@@ -134,16 +135,10 @@ def _standardised(problem: Problem, shocks: list[Shock], fitted: Fit) -> FloatAr
     Elsewhere that error would echo its neighbours', and the one-step error serves.
     """
     z, ahead = fitted.deletion_errors.standardised, fitted.innovations().standardised
-    if _level_prevails(fitted):
+    if fitted.hindsight < _PREVAILS:
         z = np.where(np.isnan(ahead), z, ahead)
     stretches = [shock for shock in shocks if shock.length > 1 or shock in problem.imposed]
     return np.where(problem.design(stretches).used, z, np.nan)
-
-
-def _level_prevails(fitted: Fit) -> bool:
-    """Later units say nothing about white noise, and halve the doubt about a random walk."""
-    shares = fitted.deletion_errors.variance / fitted.innovations().variance
-    return bool(np.nanmedian(shares[len(shares) // 2 :]) < _PREVAILS)
 
 
 def _has_crowd(problem: Problem, likely: Selection) -> bool:

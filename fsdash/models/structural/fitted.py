@@ -224,6 +224,16 @@ class Fit:
         predict_from_others(system, run, found)
         return self._errors(found.error, found.variance)
 
+    @cached_property
+    def hindsight(self) -> float:
+        """The share of a prediction's variance that is left once the later units are known too.
+
+        They say nothing about white noise (1), and halve the doubt about a random walk (0.5).
+        """
+        shares = self.deletion_errors.variance / self.innovations().variance
+        known = shares[np.isfinite(shares)]
+        return float(np.median(known[len(known) // 2 :])) if len(known) else 1.0
+
     def components(self) -> Components:
         """Each state is its starting value plus its smoothed shocks (Koopman 1993)."""
         form, data, matrices = self._form, self.data, self._run.matrices
