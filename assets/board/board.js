@@ -113,6 +113,8 @@
       fsdash.zoom.set(null);
     },
 
+    showLoading: () => parts?.root.classList.toggle("loading", shown.some((card) => !card.root.hasAttribute("data-ready"))),
+
     showsTime: () => shown.some((card) => card.showsTime),
 
     showReport({ analysis, drawings, state }) {
@@ -135,6 +137,7 @@
       parts.afterEvents?.toggleAttribute("hidden", title !== board.analysis.tabs[0].title);
       parts.grid.setAttribute("aria-label", title);
       parts.grid.replaceChildren(...shown.map((card) => card.root));
+      board.showLoading();
       board.drawn = Promise.all(shown.map(refresh));
       fsdash.emit("tab");
     },

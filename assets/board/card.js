@@ -33,7 +33,12 @@
     invalidate() {
       this.isStale = true;
       this.turn++;
-      this.root.removeAttribute("data-ready");
+      this.setReady(false);
+    }
+
+    setReady(isReady) {
+      this.root.toggleAttribute("data-ready", isReady);
+      fsdash.board.showLoading();
     }
 
     /** Bring the card up to date. Hidden cards wait until their tab is opened. */
@@ -51,7 +56,7 @@
         await this.show(drawing);
         if (!isCurrent()) return;
         this.isStale = false;
-        this.root.setAttribute("data-ready", "");
+        this.setReady(true);
       } catch (error) {
         if (!error.isExpected) console.error(error);
         if (!isCurrent()) return;

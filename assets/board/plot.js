@@ -92,7 +92,7 @@
       const showlegend = traces.some((trace) => trace.showlegend);
       const margin = { l: titled("y") ? 54 : 42, r: 10, t: showlegend ? 20 : 9, b: titled("x") ? 34 : 20, autoexpand: false, ...layout.margin };
       this.margin = margin;
-      this.root.classList.toggle("crowded", facets?.count > 6);
+      this.root.closest(".card")?.classList.toggle("crowded", facets?.count > 6);
       const hovermode = drawing.layers.length ? false : "x unified";
       const full = themed({ showlegend, hovermode, ...layout, margin, template: TEMPLATE, dragmode: "zoom" });
       const put = ([path, value]) => {

@@ -24,6 +24,7 @@
     const shown = (page.shown = page.wanted = { ...workspace, method: analysis.method });
     const source = (panel, settings, onWait, isWanted) =>
       api.request("panel", { workspace: shown, panel: panel.name, settings }, onWait, isWanted);
+    document.documentElement.toggleAttribute("data-shown", true);
     page.setView("board");
     board.show(analysis, source, { host: page, tab: isOtherData || isFresh ? (workspace.tab ?? null) : board.tab });
     if (isOtherData || isFresh) selection.reset(analysis.labels.length, workspace.selection, workspace.groups);
@@ -133,6 +134,7 @@
     /** Leave nothing of the data on the page or in this tab's storage. */
     close() {
       page.shown = page.wanted = null;
+      document.documentElement.removeAttribute("data-shown");
       remember();
       location.reload();
     },

@@ -1,5 +1,7 @@
 """Bringing data, changing the model, and acting on a selection."""
 
+import re
+
 import numpy as np
 import pytest
 from playwright.sync_api import expect
@@ -188,3 +190,10 @@ def test_a_pick_counts_in_a_menu_that_was_opened_before_the_form_was_rebuilt(das
     with dashboard.reanalysing():
         page.get_by_role("option", name="none", exact=True).click()
     assert option(dashboard, "transform") == "none"
+
+
+def test_no_ancestor_of_a_plot_is_styled_by_what_it_holds(dashboard):
+    sheets = " ".join(path.read_text() for path in (SAMPLE_DATA.parent / "assets").rglob("*.css"))
+    holders = re.findall(r"([#.:][\w-]+)[^\s{}]*?(?:, )?:has\(", sheets)
+    plot = dashboard.open_sample("nile").page.locator(".graph").first
+    assert holders and plot.evaluate("(e, all) => all.filter(s => e.closest(s))", holders) == []
