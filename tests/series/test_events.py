@@ -276,3 +276,15 @@ def test_two_of_many_far_days_on_one_date_are_no_pattern():
     assert [pattern.name for pattern in run(days).patterns] == ["21 May"]
     days.iloc[np.arange(11, 730, 41)] += 30
     assert not run(days).patterns
+
+
+def test_a_series_that_goes_on_rising_does_not_slump():
+    y = 3.0 * TIME + np.random.default_rng(0).normal(0, 0.3, 144)
+    y[-7:] -= [4, 9, 8, 14, 11, 17, 12]
+    assert "falls behind its trend" in run(y, period=1, transform="none").verdict[0]
+
+
+def test_whole_numbers_that_grow_a_thousandfold_are_taken_in_logs():
+    logs = 1.5 + 0.05 * TIME + np.random.default_rng(0).normal(0, 0.1, 144)
+    result = run(np.exp(logs).round(), period=1)
+    assert (result.options["transform"], result.events) == ("log", [])

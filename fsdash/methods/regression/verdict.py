@@ -50,7 +50,7 @@ def verdict(
     if exact == n - len(outliers):
         sentences.append("The others fit it exactly.")
     elif 2 * len(outliers) > n:
-        sentences.append("That is most of the data: read it as a sign that no one model fits all.")
+        sentences.insert(0, "No one linear model fits most of the data.")
     elif len(outliers) > MANY * n:
         sentences.append("So many suggest a second group, a missing predictor or the wrong scale.")
     return sentences + _influence(design, whole, clean, "it" if len(outliers) == 1 else "them")

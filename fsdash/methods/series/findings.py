@@ -49,6 +49,8 @@ class Teller:
         event = replace(event, t=float(size.t))
         ends = [max(shock.start - 1, 0), shock.stop - 1]
         move = size.size if self.trend is None else np.diff(self.trend[ends])[0]
+        if shock.kind is EPISODE and self.trend is not None:
+            move = size.size + self.trend[size.peak] - self.trend[ends[0]]
         offset = bool(move * size.size < _SHOWING * size.size**2)
         return Finding(event, self.sentence(shock.kind, event, size.peak, offset=offset))
 

@@ -8,18 +8,20 @@ import numpy as np
 from fsdash.methods.result import Event
 from fsdash.methods.series.explanation import Explanation
 from fsdash.methods.series.findings import change_text
+from fsdash.models.events.kinds import SPREAD_CHANGE
 from fsdash.models.robust import NORMAL_MAD
 from fsdash.models.structural import Cycle
 from fsdash.wording import span
 
 _STRIKING = 4.0  # in standard deviations of a random walk with the model's one-step errors
 _VISIBLE = 0.25  # of the range of the trend
+_LARGER = 1.5  # times the size of any event
 _SHORTEST = 3
 _SHARP = 7.0  # in robust standard deviations of all the one-step errors
 
 
 def swing_sentence(explanation: Explanation, events: Sequence[Event]) -> str:
-    """Of the trend's steepest stretch, if that is more striking than any event and holds none."""
+    """Of the trend's steepest stretch, if that is clearly larger than any event and holds none."""
     fitted, prepared = explanation.fit, explanation.prepared
     parts, known = explanation.parts, np.flatnonzero(fitted.used)
     slow = parts.trend if fitted.model.find(Cycle) else parts.trend + parts.cycle
@@ -41,8 +43,10 @@ def swing_sentence(explanation: Explanation, events: Sequence[Event]) -> str:
     if np.isfinite(prepared.sample.observed[start:last]).mean() < 2 / 3:  # a gap shows no steps
         return ""
     if any(
-        abs(each.t) > strength or (each.start <= last and (each.end or each.start) >= first)
+        abs(each.size) > abs(move) / _LARGER
+        or (each.start <= last and (each.end or each.start) >= first)
         for each in events
+        if each.kind != SPREAD_CHANGE.name
     ):
         return ""
     size = change_text(prepared.scale, explanation.expected[start], move)[1:]

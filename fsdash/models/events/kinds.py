@@ -206,8 +206,11 @@ class Episode(Kind):
 
     def sentence(self, told: Told) -> str:
         ending = "It may not be over yet." if told.ongoing else ""
+        moves = told.either("surges", "slumps")
+        if told.offset:
+            moves = told.either("runs ahead of its trend", "falls behind its trend")
         return (
-            f"From {told.when} the series {told.either('surges', 'slumps')}, to {told.size} "
+            f"From {told.when} the series {moves}, to {told.size} "
             f"{told.either('above', 'below')} what was expected at {told.peak}. {ending}"
         ).strip()
 

@@ -20,6 +20,7 @@ from fsdash.models.structural import Weights
 # The thresholds were set by trial. benchmarks/noise.py measures what they achieve.
 FAMILIES = ("counts", "skewed", "rounded")
 
+_WIDE = 50  # the top fifth over the bottom one, from which whole numbers are no small counts
 _SMALL_COUNT = 25  # from this mean on, counts are as good as continuous
 _LEAST_DISPERSION = 0.45  # whole numbers that vary less than this times Poisson's are not counts
 _MANY_ZEROS = 0.15
@@ -41,7 +42,9 @@ def apparent_family(values: FloatArray, period: int = 1) -> str | None:
     if has_few_changes(values):
         return None
     changes = np.abs(np.diff(values))
-    if values.min() >= 0 and not (values % 1).any() and np.quantile(values, 0.2) <= _SMALL_COUNT:
+    low, high = np.quantile(values, [0.2, 0.8])
+    needs_logs = values.min() > 0 and high > _WIDE * low
+    if values.min() >= 0 and not (values % 1).any() and low <= _SMALL_COUNT and not needs_logs:
         roots = np.sqrt(values + 0.375)  # of Poisson counts, with variance 1/4
         lags = {1, period} if len(values) > period + 20 else {1}
         scatter = min(np.mean(np.minimum((roots[k:] - roots[:-k]) ** 2, 4)) for k in lags)
