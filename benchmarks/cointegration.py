@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import fsdash
-from benchmarks.report import Table, cpu_seconds, main
+from benchmarks.report import Table, cpu_seconds, in_turns, main
 from fsdash.arrays import FloatArray
 from fsdash.models.vecm.outliers import robust_start
 from fsdash.models.vecm.search import search
@@ -44,10 +44,9 @@ def _speed() -> Table:
     system = make_system(values, 2)
     start = robust_start(system, system.complete)
     steps = np.arange(start.sum(), system.complete.sum() + 1)
-    ours = cpu_seconds(
-        lambda: search(system, 1, system.complete, start, steps, keep_residuals=True), 9
-    )
-    plain = cpu_seconds(lambda: plain_search(system, 1, start), 9)
+    kernel = partial(search, system, 1, system.complete, start, steps, keep_residuals=True)
+    kernel()  # loads it
+    ours, plain = in_turns(kernel, lambda: plain_search(system, 1, start), rounds=50)
     whole = cpu_seconds(lambda: fsdash.analyze(pd.DataFrame(values), "cointegration"))
     return Table(
         "Cointegration: speed",

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 import fsdash
-from benchmarks.report import Table, cpu_seconds, main, peak_megabytes
+from benchmarks.report import Table, cpu_seconds, in_turns, main, peak_megabytes
 from fsdash.models.multivariate.columns import standardised
 from fsdash.models.multivariate.groups import search_from_random_starts
 from fsdash.models.multivariate.start import random_start
@@ -26,7 +26,7 @@ def measure(quick: bool = False) -> list[Table]:
 def _speed(quick: bool) -> Table:
     table = pd.read_csv(SAMPLE_DATA / "old_faithful.csv")
     values, rng = standardised(table.to_numpy()), np.random.default_rng(0)
-    units, starts = np.arange(1, len(values) + 1), 20 if quick else 500
+    units, starts = np.arange(1, len(values) + 1), 20
 
     def plain() -> None:
         for index in range(starts):
@@ -34,8 +34,11 @@ def _speed(quick: bool) -> Table:
             with np.errstate(invalid="ignore"):
                 plain_search(jittered, random_start(values, rng, index % 2 == 1))
 
-    ours = cpu_seconds(lambda: search_from_random_starts(values, units, rng))
-    baseline = cpu_seconds(plain, 1) * 500 / starts
+    search_from_random_starts(values, units, rng)  # loads the kernels
+    ours, part = in_turns(
+        lambda: search_from_random_starts(values, units, rng), plain, rounds=1 if quick else 25
+    )
+    baseline = part * 500 / starts
     whole = cpu_seconds(lambda: fsdash.analyze(table, "clusters"))
     return Table(
         "Random starts: speed",

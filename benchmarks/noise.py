@@ -87,7 +87,8 @@ def measure(quick: bool = False) -> list[Table]:
     method = (
         f"{count} series of 180 months a row, at the default options. Where the spread changes, a "
         "`spread_change` is no false event. The spike is 8 local standard deviations, or 12 for "
-        "counts. X-13's shares are stored, from 40 series a row. In "
+        "counts. X-13's shares are stored, from 40 series a row. The standard error of a share "
+        "near 13% is over 3%. In "
         f"{len(listed)} clean series of 5,000 daily returns (GARCH, with Student's t on 6 degrees "
         f"of freedom) the median list has {np.median(listed):.0f} events, and "
         f"the longest {max(listed)}."

@@ -1,13 +1,11 @@
 """The Gibbs samplers on Justel, Peña and Tsay's example and on planted patches, and their cost."""
 
-import time
-
 import numpy as np
 from numpy.random import Generator
 from scipy.signal import lfilter
 
 import fsdash
-from benchmarks.report import Table, cpu_seconds, main, peak_megabytes
+from benchmarks.report import Table, cpu_seconds, in_turns, main, peak_megabytes
 from fsdash.arrays import FloatArray, units_of
 from fsdash.models.autoregression.sampling import Constants, sample
 from fsdash.resources import SAMPLE_DATA
@@ -86,11 +84,11 @@ def _cost(quick: bool) -> Table:
     y[[50, 90, 91, 92, 93]] += [7, 20, 20, 17, 15]
     runs = sample(y, 3, 0)
     sweeps = runs.standard.sweeps + runs.adaptive.sweeps
-    compiled = cpu_seconds(lambda: sample(y, 3, 0), 5)
-    timed = 100 if quick else sweeps
-    start = time.process_time()
-    plain_sampler(y, 3, timed, rng)
-    plain = (time.process_time() - start) * sweeps / timed
+    timed = 100 if quick else sweeps // 10
+    compiled, part = in_turns(
+        lambda: sample(y, 3, 0), lambda: plain_sampler(y, 3, timed, rng), rounds=1 if quick else 10
+    )
+    plain = part * sweeps / timed
     rows = [
         ["fsdash: pilot fit, both runs, burn-in and checks", f"{compiled:.3f}", ""],
         [f"NumPy: {sweeps:,} standard sweeps", f"{plain:.1f}", f"{plain / compiled:.0f} times"],

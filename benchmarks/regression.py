@@ -1,11 +1,12 @@
 """The regression search: speed against statsmodels, memory, and false alarms."""
 
 import warnings
+from functools import partial
 from itertools import combinations
 
 import numpy as np
 
-from benchmarks.report import Table, cpu_seconds, main, peak_megabytes
+from benchmarks.report import Table, cpu_seconds, in_turns, main, peak_megabytes
 from fsdash import methods
 from fsdash.arrays import FloatArray
 from fsdash.methods.regression.design import result_design
@@ -52,14 +53,16 @@ def _speed(quick: bool) -> Table:
     path = _search(columns)
     x, y, start = columns[:-1].T.copy(), columns[-1], path.subsets(0)
     gap = np.abs(minimum_deletion_residuals(x, y, start) - path.min_outside[1:-1]).max()
-    theirs = cpu_seconds(lambda: minimum_deletion_residuals(x, y, start), 10)
-    alone = cpu_seconds(lambda: search(columns, everyone, start, path.steps), 50)
+    theirs, alone, started = in_turns(
+        lambda: minimum_deletion_residuals(x, y, start),
+        lambda: search(columns, everyone, start, path.steps),
+        lambda: _search(columns),
+        rounds=20,
+    )
     rows = [
         _row("Search, n = 1,000, p = 5", alone, theirs, gap),
-        _row(
-            "The same with its robust start", cpu_seconds(lambda: _search(columns), 50), theirs, gap
-        ),
-        _candlestick(32 if quick else 1),
+        _row("The same with its robust start", started, theirs, gap),
+        _candlestick(quick),
     ]
     return Table(
         "Regression: speed against statsmodels",
@@ -73,7 +76,7 @@ def _speed(quick: bool) -> Table:
     )
 
 
-def _candlestick(stride: int) -> list[object]:
+def _candlestick(quick: bool) -> list[object]:
     data = sample("ozone")
     result = methods.run(data, "regression", {"transform": "log"})
     view, columns = methods.view(data, result, "candlestick"), result_design(data, result).columns
@@ -84,33 +87,36 @@ def _candlestick(stride: int) -> list[object]:
         robust_start(columns[[*own, -1]], everyone, np.random.default_rng(0), CANDLE_DRAWS)
         for own in models
     ]
-    values = {}
+    values, turns = {}, 32
+    parts = iter(range(turns))
 
     def baseline() -> None:
-        for own, start in list(zip(models, starts, strict=True))[::stride]:
+        for own, start in list(zip(models, starts, strict=True))[next(parts) :: turns]:
             values[tuple(own)] = cp_values(full[:, own], full, y, start, view["central"][0])
 
     with warnings.catch_warnings(action="ignore"):  # a few of its subsets are singular
-        theirs = stride * cpu_seconds(baseline, 1)
+        part, ours = in_turns(
+            baseline,
+            lambda: methods.view(data, result, "candlestick"),
+            rounds=1 if quick else turns,
+        )
     keys = [(0, *(1 + view["terms"].index(t) for t in model["terms"])) for model in view["models"]]
     pairs = zip(keys, view["cp"], strict=True)
     gaps = [cp[-34:] - values[key] for key, cp in pairs if len(key) > 2 and key in values]
-    ours = cpu_seconds(lambda: methods.view(data, result, "candlestick"), 5)
-    return _row("Ozone candlestick, 512 models", ours, theirs, np.abs(gaps).max())
+    return _row("Ozone candlestick, 512 models", ours, turns * part, np.abs(gaps).max())
 
 
 def _scale(quick: bool) -> Table:
-    rows, unit = [], None
-    for n in (1000, 10_000) if quick else (1000, 10_000, 50_000):
+    rows, sizes = [], (1000, 10_000) if quick else (1000, 10_000, 50_000)
+    searches = in_turns(*(partial(_search, _columns(n)) for n in sizes), rounds=10)
+    for n, seconds in zip(sizes, searches, strict=True):
         columns, data = _columns(n), dataset(linear(n, P - 1))
         path, exact = _search(columns), _search(columns, every_step=True)
         count = len(path.steps)
         same = (path.members == exact.members[-count:]).all(1)
-        seconds = cpu_seconds(lambda columns=columns: _search(columns), 10)
         whole = cpu_seconds(lambda data=data: methods.run(data, "regression", {}))
-        unit = unit or seconds
         ending = int(np.cumprod(same[::-1]).sum())
-        times = [f"{1e3 * seconds:.1f}", f"{seconds / unit:.0f}", f"{1e3 * whole:.0f}"]
+        times = [f"{1e3 * seconds:.1f}", f"{seconds / searches[0]:.0f}", f"{1e3 * whole:.0f}"]
         rows.append([f"{n:,}", f"{count:,}", f"{ending:,}", *times])
     memory = ""
     if not quick:

@@ -36,6 +36,12 @@ def cpu_seconds(work: Callable[[], object], repeats: int = 3) -> float:
     return min(times)
 
 
+def in_turns(*programs: Callable[[], object], rounds: int) -> list[float]:
+    """The mean CPU time of each. They take turns, so that all meet the machine's drift alike."""
+    times = [[cpu_seconds(program, 1) for program in programs] for _ in range(rounds)]
+    return [sum(own) / rounds for own in zip(*times, strict=True)]
+
+
 def peak_megabytes(program: str) -> float:
     """The peak resident memory of a fresh Python process that runs the program (Linux)."""
     ending = "\nprint(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"

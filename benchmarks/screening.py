@@ -57,7 +57,8 @@ def _speed(bare: Timed, screened: Timed, again: Timed, count: int) -> Table:
         "Screening: time",
         f"One CSV file of {count:,} monthly series of {LENGTH} values. Each bare process reads it "
         "and calls `fsdash.analyze` on every other series. Whole commands, start-up included, "
-        "with two workers and an empty result cache.",
+        "with two workers and an empty result cache. The bare processes run before and after, "
+        "and their mean is taken.",
         ["Run", "Seconds", "Ratio", "CPU seconds", "Ratio"],
         [
             [
@@ -94,8 +95,13 @@ def measure(quick: bool = False) -> list[Table]:
         clean, planted = str(home / "clean.csv"), str(home / "planted.csv")
         many_series(count, seed=11).to_csv(clean)
         many_series(count, _PLANTED, seed=12).to_csv(planted)
-        bare = _run(home, *([sys.executable, "-c", _BARE, clean, half] for half in "01"))
+        halves = [[sys.executable, "-c", _BARE, clean, half] for half in "01"]
+        before = _run(home, *halves)
         screened, again = (_run(home, [*_SCREEN, clean]) for _ in range(2))
+        after = _run(home, *halves)
+        bare = Timed(
+            (before.seconds + after.seconds) / 2, (before.cpu_seconds + after.cpu_seconds) / 2, b""
+        )
         runs = {
             "Clean": screened,
             "Clean, latest period only": _run(home, [*_SCREEN, clean, "--latest"]),
