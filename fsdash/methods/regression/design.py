@@ -25,7 +25,8 @@ def choose_response(data: Dataset, name: str | None) -> tuple[str, list[str]]:
         return data.find(name if name is not None else str(data.column)), []
     if not data.numeric_columns:
         raise InputError("The data have no column of numbers to serve as the response.")
-    last = [name for name in data.numeric_columns if name not in data.codes][-1]
+    codes = data.codes
+    last = [name for name in data.numeric_columns if name not in codes][-1]
     return last, [f"The last numeric column, “{last}”, was taken as the response."]
 
 
@@ -37,7 +38,7 @@ def choose_columns(
     if response in chosen:
         raise InputError(f"“{response}” is the response, so it cannot be a predictor too.")
     observed = np.isfinite(data.numbers(response))
-    usable, notes = [], []
+    usable, notes, codes = [], [], data.codes
     for name in chosen or [name for name in data.columns if name != response]:
         values = data.frame[name][observed]
         levels = 0 if name in data.numeric_columns else values.nunique()
@@ -46,7 +47,7 @@ def choose_columns(
             if chosen:
                 raise InputError(f"{cause}. Take it out of the predictors.")
             notes.append(f"{cause}, and was left out.")
-        elif not chosen and name in data.codes:
+        elif not chosen and name in codes:
             notes.append(code_note(name))
         elif not chosen and 2 * values.count() < len(values):
             notes.append(f"“{name}” is empty in most rows, and was left out.")

@@ -23,12 +23,14 @@ _SHARP = 7.0  # in robust standard deviations of all the one-step errors
 def swing_sentence(explanation: Explanation, events: Sequence[Event]) -> str:
     """Of the trend's steepest stretch, if that is clearly larger than any event and holds none."""
     fitted, prepared = explanation.fit, explanation.prepared
+    has_turn = any(shock.kind.per_period for shock in explanation.shocks)  # which tells the swing
+    if fitted.exact or has_turn:
+        return ""
     parts, known = explanation.parts, np.flatnonzero(fitted.used)
     slow = parts.trend if fitted.model.find(Cycle) else parts.trend + parts.cycle
     shifts = [s.effect(prepared.problem) for s in explanation.sizes if s.shock.kind.part == "level"]
     trend = (slow - sum(shifts))[known[0] : known[-1] + 1]
-    has_turn = any(shock.kind.per_period for shock in explanation.shocks)  # which tells the swing
-    if fitted.exact or has_turn or len(trend) < 5 * _SHORTEST:
+    if len(trend) < 5 * _SHORTEST:
         return ""
     drift, swings = float(np.median(np.diff(trend))), []
     for length in np.unique(np.geomspace(_SHORTEST, len(trend) // 3, 24).astype(int)).tolist():

@@ -207,6 +207,7 @@ def _best_rule(
         return None
     clipped -= np.nanmean(clipped)
     inflation = max(float(np.nanmean(np.clip(z, -3, 3) ** 2)), 1.0)
+    high, low = ((side * z > _CLIP - 1).sum() / np.isfinite(z).sum() for side in (1, -1))
     for order, rules in enumerate(calendar.families):
         if rules.yearly and not yearly:
             continue
@@ -215,8 +216,7 @@ def _best_rule(
         merits = squares - 2 * math.log(rules.tried / _LEVEL) + np.log(1.57 * squares + 1)
         good = (merits > 0) & (counts >= 2) & (np.abs(sums) >= least_departure * counts)
         # Where far days are common, some fall on the same date of two years by chance.
-        far = np.where(sums > 0, *((side * z > _CLIP - 1).sum() for side in (1, -1)))
-        good &= rules.tried * (far / np.isfinite(z).sum()) ** counts < _COINCIDENT * good.sum()
+        good &= rules.tried * np.where(sums > 0, high, low) ** counts < _COINCIDENT * good.sum()
         candidates += [(-merits[key], order, key) for key in np.flatnonzero(good).tolist()]
     for _, order, key in sorted(candidates):
         rules = calendar.families[order]
